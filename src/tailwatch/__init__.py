@@ -1,0 +1,3 @@
+"""Tailwatch: nightly market risk."""
+
+__version__ = "0.1.0"

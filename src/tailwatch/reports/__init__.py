@@ -1,0 +1,1 @@
+"""Report data to HTML and PDF. Computes no risk figure."""

@@ -1,0 +1,1 @@
+"""Copulas, a file for each family."""

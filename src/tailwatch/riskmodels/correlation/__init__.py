@@ -1,0 +1,1 @@
+"""How the correlation of a copula moves."""

@@ -1,0 +1,19 @@
+"""What a fit reports about itself."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: float
+    asset: int | None = None  # a column of the returns; None for the model as a whole
+
+
+@dataclass(frozen=True)
+class Note:
+    """A fallback or repair, which is stored and shown in the report."""
+
+    kind: str  # a stable slug, such as "fit-fallback"
+    message: str  # a plain sentence for a risk manager; the caller adds model and asset
+    asset: int | None = None

@@ -1,0 +1,1 @@
+"""One asset's return: its mean, variance and innovations."""

@@ -1,0 +1,1 @@
+"""Whole models: margins with a copula, baselines, and the presets."""

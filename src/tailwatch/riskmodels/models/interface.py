@@ -1,0 +1,72 @@
+"""What every model offers: a specification is fitted, and the fit gives each day's outlook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.findings import Note, Parameter
+from tailwatch.riskmodels.risk.distribution import Distribution
+from tailwatch.riskmodels.risk.scenarios import Draws, Scenarios
+
+
+@dataclass(frozen=True)
+class Window:
+    """The history that a model is fitted on. Its last row is the refit date."""
+
+    returns: FloatArray  # (n_days, n_assets) simple returns
+    groups: tuple[str, ...] | None = None  # each asset's sector
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A portfolio's return distribution, with whatever had to be fitted for these weights."""
+
+    distribution: Distribution
+    parameters: tuple[Parameter, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+class Outlook(Protocol):
+    """What a model knows at one day's close."""
+
+    def predict(self, weights: FloatArray) -> Prediction:
+        """The next day's simple return for `weights` (n_assets,); the remainder is cash."""
+
+
+@runtime_checkable
+class JointOutlook(Outlook, Protocol):
+    """The outlook of a model of all assets together."""
+
+    def scenarios(self) -> Scenarios:
+        """The next day's returns. `predict` measures these same scenarios."""
+
+
+class Fit(Protocol):
+    """Frozen parameters."""
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...
+
+    @property
+    def notes(self) -> tuple[Note, ...]: ...
+
+    def outlooks(self, returns: FloatArray, n_days: int, draws: Draws) -> Iterator[Outlook]:
+        """The outlook after each of the last `n_days` rows of `returns`, oldest first.
+
+        `returns` starts with the window's rows and runs on to the last day wanted. A day's outlook
+        depends on no later row, and is the same to the bit whatever `n_days` is.
+        """
+
+
+class Model(Protocol):
+    """A frozen specification. Its `repr` is its definition, and is stored with its forecasts."""
+
+    @property
+    def joint(self) -> bool:
+        """Whether its outlooks are `JointOutlook`s."""
+
+    @property
+    def needs_groups(self) -> bool: ...
+
+    def fit(self, window: Window) -> Fit: ...

@@ -1,0 +1,1 @@
+"""Scenarios, and the risk figures taken from them."""

@@ -1,0 +1,24 @@
+"""VaR and expected shortfall of a sample of losses."""
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+
+
+def boundary_rank(n_losses: int, confidence: float | FloatArray) -> IntArray:
+    """Zero-based rank of the smallest loss whose empirical cdf reaches `confidence`."""
+    # Rounding keeps a product such as 0.07 × 100 = 7.000000000000001 on its whole number.
+    rank = np.ceil(np.round(np.multiply(n_losses, confidence), 8)).astype(np.int64) - 1
+    return np.clip(rank, 0, n_losses - 1)
+
+
+def value_at_risk(losses: FloatArray, confidence: float) -> float:
+    """The smallest loss whose cdf reaches the confidence. Negative if that is a gain."""
+    rank = int(boundary_rank(len(losses), confidence))
+    return float(np.partition(losses, rank)[rank])
+
+
+def expected_shortfall(losses: FloatArray, confidence: float) -> float:
+    """Mean loss beyond VaR, counting the boundary scenario by its fraction."""
+    var = value_at_risk(losses, confidence)
+    return var + float(np.maximum(losses - var, 0.0).mean()) / (1.0 - confidence)

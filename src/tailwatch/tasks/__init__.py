@@ -1,0 +1,1 @@
+"""Settings, and the steps of a night as plain functions."""

@@ -1,0 +1,1 @@
+"""The DuckDB warehouse. All SQL lives here."""
