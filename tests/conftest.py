@@ -15,3 +15,34 @@ def reference():
     if not folder:
         pytest.skip("TAILWATCH_REFERENCE is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def no_reports(monkeypatch):
+    """For tests of the numbers alone: a PDF costs a second or two."""
+    from tailwatch.tasks.render import Rendered
+
+    monkeypatch.setattr("tailwatch.tasks.night.render_day", lambda *_: Rendered((), ()))
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    from tailwatch.flows.prefect_setup import prepare_prefect
+
+    prepare_prefect(tmp_path_factory.mktemp("prefect"))
+    from prefect.testing.utilities import prefect_test_harness
+
+    with prefect_test_harness(server_startup_timeout=120):
+        yield
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome = "failed"
+    return report

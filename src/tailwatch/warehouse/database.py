@@ -1,13 +1,17 @@
 """A connection to one warehouse file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import duckdb
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    Columns: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 # The oldest client that must be able to open the file.
@@ -41,17 +45,34 @@ class Database:
     def frame(self, sql: str, **parameters: object) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
 
-    def insert(
-        self, table: str, columns: "Mapping[str, Any] | pd.DataFrame", **same: object
-    ) -> None:
-        """Append to `store.<table>` by column name; `same` holds values common to all rows."""
+    @contextmanager
+    def incoming(self, columns: "Columns") -> Iterator[None]:
+        """Let queries read these columns as the table `incoming`."""
         import pyarrow as pa
 
-        incoming = pa.table(dict(columns) if isinstance(columns, Mapping) else columns)
-        if incoming.num_rows:
-            constants = "".join(f", ${name} AS {name}" for name in same)
-            self.connection.register("incoming", incoming)
+        table = pa.table(dict(columns) if isinstance(columns, Mapping) else columns)
+        self.connection.register("incoming", table)
+        try:
+            yield
+        finally:
+            self.connection.unregister("incoming")
+
+    def insert(self, table: str, columns: "Columns", **same: object) -> None:
+        """Append to `store.<table>` by column name; `same` holds values common to all rows."""
+        constants = "".join(f", ${name} AS {name}" for name in same)
+        with self.incoming(columns):
             self.execute(
                 f"INSERT INTO store.{table} BY NAME SELECT *{constants} FROM incoming", **same
             )
-            self.connection.unregister("incoming")
+
+    def insert_records(self, table: str, records: Sequence[Any], **same: object) -> None:
+        """Append dataclass instances whose fields are named as the table's columns."""
+        if records:
+            self.insert(table, as_columns(records), **same)
+
+
+def as_columns(records: Sequence[Any]) -> dict[str, list[Any]]:
+    return {
+        field.name: [getattr(record, field.name) for record in records]
+        for field in fields(records[0])
+    }

@@ -64,6 +64,7 @@ CREATE TABLE store.parameters (
     asset VARCHAR,
     name VARCHAR NOT NULL,
     value DOUBLE NOT NULL,
+    definition VARCHAR NOT NULL,
     run_id INTEGER NOT NULL,
     superseded_in INTEGER
 );
@@ -117,3 +118,6 @@ CREATE TABLE store.notices (
     run_id INTEGER NOT NULL,
     superseded_in INTEGER
 );
+
+-- The days whose backtests are stored and up to date.
+CREATE TABLE store.reviews (as_of DATE NOT NULL);

@@ -1,0 +1,3 @@
+from tailwatch.flows.cli import main
+
+main()

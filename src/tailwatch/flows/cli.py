@@ -1,0 +1,139 @@
+"""The command line. Each command imports what it needs, so that the others start fast."""
+
+import logging
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tailwatch import __version__
+from tailwatch.flows.console import (
+    HERE,
+    DeskOption,
+    DirectOption,
+    date_option,
+    finish,
+    open_desk,
+    run_command,
+)
+from tailwatch.flows.output import Format, print_rows
+
+if TYPE_CHECKING:
+    from tailwatch.tasks.desk import Desk
+    from tailwatch.tasks.night import Night, Request
+
+log = logging.getLogger(__name__)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tailwatch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _tailwatch(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Nightly market risk: VaR, expected shortfall, backtests and reports."""
+
+
+@app.command()
+def demo(desk: DeskOption = HERE, direct: DirectOption = False) -> None:
+    """Make a desk on real sample prices, run it, and print where the reports are.
+
+    In a current folder that is not empty, the desk goes into tailwatch-demo.
+    """
+    from tailwatch.tasks.night import Request
+    from tailwatch.tasks.starter import is_demo, make_demo
+
+    if desk == HERE and any(desk.iterdir()) and not is_demo(open_desk(desk)):
+        desk = desk / "tailwatch-demo"
+    make_demo(open_desk(desk))
+    night = _run_night(open_desk(desk), Request(), direct)
+    finish(night.reports, night.faults)
+
+
+@app.command()
+def init(
+    prices: Annotated[list[str] | None, typer.Argument(help="Price files or globs.")] = None,
+    desk: DeskOption = HERE,
+) -> None:
+    """Write a short, commented tailwatch.toml."""
+    from tailwatch.tasks.starter import write_settings
+
+    write_settings(open_desk(desk), prices or [])
+    print(open_desk(desk).settings_file)
+    log.info("Next: tailwatch run%s", "" if desk == HERE else f" --desk {desk}")
+
+
+@app.command()
+def run(
+    desk: DeskOption = HERE,
+    as_of: Annotated[date | None, date_option("--as-of", "Use prices up to this date.")] = None,
+    direct: DirectOption = False,
+    no_email: Annotated[bool, typer.Option("--no-email", help="Send no mail.")] = False,
+    restate_from: Annotated[
+        date | None,
+        date_option("--restate-from", "Forecast again from this date; the old forecasts are kept."),
+    ] = None,
+) -> None:
+    """Run one night, catching up on any that were missed."""
+    from tailwatch.tasks.night import Request
+
+    night = _run_night(open_desk(desk), Request(as_of, restate_from), direct)
+    finish(night.reports, night.faults)
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(help='Such as "FROM forecasts LIMIT 5".')],
+    desk: DeskOption = HERE,
+    output: Annotated[Format, typer.Option("--format", help="How to print it.")] = Format.TABLE,
+) -> None:
+    """Query the warehouse, read-only."""
+    from tailwatch.warehouse.query import run_query
+
+    with open_desk(desk).warehouse.read() as db:
+        result = run_query(db, query)
+    print_rows(result.columns, result.rows, output)
+
+
+@app.command()
+def report(
+    desk: DeskOption = HERE,
+    as_of: Annotated[date | None, date_option("--as-of", "Default: the latest day.")] = None,
+) -> None:
+    """Render the reports of a stored day again."""
+    from tailwatch.tasks.review import report_day
+
+    rendered = report_day(open_desk(desk), as_of)
+    finish(rendered.files, rendered.faults)
+
+
+def _run_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
+    from tailwatch.flows.prefect_setup import prepare_prefect
+    from tailwatch.tasks.night import run_night
+    from tailwatch.tasks.runner import ThreadRunner, available_cores
+    from tailwatch.tasks.settings.file import read_settings
+
+    if direct:
+        return run_night(desk, request, ThreadRunner(available_cores()))
+    read_settings(desk.settings_file)  # A typing error need not wait for a server.
+    log.info("Starting the Prefect flow")
+    prepare_prefect(desk.state / "prefect")
+    from tailwatch.flows.nightly import run_flow
+
+    return run_flow(desk, request)
+
+
+def main() -> None:
+    run_command(app)

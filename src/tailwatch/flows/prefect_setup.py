@@ -1,0 +1,20 @@
+"""Prefect's environment, which must be set before it is first imported."""
+
+import os
+from pathlib import Path
+
+# Positions are confidential: nothing may phone home.
+_DEFAULTS = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+    "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "true",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+}
+
+
+def prepare_prefect(home: Path) -> None:
+    home.mkdir(parents=True, exist_ok=True)
+    for name, value in {"PREFECT_HOME": str(home), **_DEFAULTS}.items():
+        os.environ.setdefault(name, value)

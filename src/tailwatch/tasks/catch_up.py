@@ -1,0 +1,181 @@
+"""Making the forecasts that the warehouse lacks: fit, allocate and forecast, a few blocks at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from tailwatch.riskmodels.models.interface import Fit
+from tailwatch.tasks.allocate import AllocationJob, describe_optimiser
+from tailwatch.tasks.blocks import Block
+from tailwatch.tasks.faults import FAULT, fault
+from tailwatch.tasks.fit import FitJob
+from tailwatch.tasks.forecast import ForecastJob, Labels
+from tailwatch.tasks.holdings import Holdings
+from tailwatch.tasks.progress import progress
+from tailwatch.tasks.runner import Failure, Runner
+from tailwatch.tasks.settings.schema import Settings
+from tailwatch.warehouse.books import Book, store_books, stored_books
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.fits import ParameterRow, store_parameters
+from tailwatch.warehouse.forecasts import (
+    ForecastKey,
+    ForecastRow,
+    missing_forecasts,
+    store_forecasts,
+)
+from tailwatch.warehouse.notices import Notice, store_notices
+
+BLOCKS_PER_WORKER = 2  # enough to keep workers busy, and few enough to keep memory flat
+
+
+@dataclass
+class Work:
+    """A block, the forecasts that it lacks, and what has been found for it so far."""
+
+    block: Block
+    missing: list[ForecastKey]
+    books: dict[tuple[date, str], Book] = field(default_factory=dict)
+    fits: dict[str, Fit | Failure] = field(default_factory=dict)
+
+    @property
+    def days(self) -> list[date]:
+        return sorted({key.as_of for key in self.missing})
+
+    def days_without_book(self, portfolio: str) -> list[date]:
+        wanted = {key.as_of for key in self.missing if key.portfolio == portfolio}
+        return sorted(day for day in wanted if (day, portfolio) not in self.books)
+
+    def books_to_forecast(self) -> dict[str, dict[date, list[Book]]]:
+        """By model and day."""
+        wanted: dict[str, dict[date, list[Book]]] = defaultdict(dict)
+        for key in self.missing:
+            if book := self.books.get((key.as_of, key.portfolio)):
+                wanted[key.model].setdefault(key.as_of, []).append(book)
+        return wanted
+
+
+@dataclass
+class CatchUp:
+    db: Database
+    settings: Settings
+    runner: Runner
+    run_id: int
+    held: Mapping[str, Holdings]
+    faults: list[Notice] = field(default_factory=list)
+    _notices: list[Notice] = field(default_factory=list)
+    _parameters: list[ParameterRow] = field(default_factory=list)
+
+    def run(self, blocks: Sequence[Block]) -> None:
+        todo = self._plan(blocks)
+        size = BLOCKS_PER_WORKER * self.runner.workers
+        with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
+            while todo:
+                wave, todo = todo[:size], todo[size:]
+                self._hold(wave)
+                self._allocate(wave, keep_fits=not todo)
+                self._forecast(wave, keep_fits=not todo)
+                advance(sum(len(work.days) for work in wave))
+
+    def _plan(self, blocks: Sequence[Block]) -> list[Work]:
+        settings = self.settings
+        refit_of = {day: block.fitted_on for block in blocks for day in block.dates}
+        portfolios = [
+            name for name, each in settings.portfolios.items() if each.optimise or name in self.held
+        ]
+        work = {block.fitted_on: Work(block, []) for block in blocks}
+        for key in missing_forecasts(
+            self.db, list(refit_of), portfolios, settings.models.names, 1, settings.risk.confidence
+        ):
+            work[refit_of[key.as_of]].missing.append(key)
+        return [each for each in work.values() if each.missing]
+
+    def _hold(self, wave: Sequence[Work]) -> None:
+        """Load the stored weights, and add those that need no optimiser."""
+        for work in wave:
+            for book in stored_books(self.db, work.block.fitted_on, work.block.dates[-1]):
+                work.books[book.as_of, book.portfolio] = book
+            for name, held in self.held.items():
+                books = [held.book_on(day) for day in work.days_without_book(name)]
+                self._add_books(work, books, held.kind, held.description)
+
+    def _allocate(self, wave: Sequence[Work], keep_fits: bool) -> None:
+        wanted = [
+            (work, name, portfolio, days)
+            for work in wave
+            for name, portfolio in self.settings.portfolios.items()
+            if portfolio.optimise and (days := work.days_without_book(name))
+        ]
+        self._fit(((work, portfolio.model) for work, _, portfolio, _ in wanted), keep_fits)
+        jobs = []
+        for work, name, portfolio, days in wanted:
+            fit = work.fits[portfolio.model]
+            if isinstance(fit, Failure):
+                self._notices.append(fault(fit, days, name))
+                continue
+            earlier = [day for day in work.block.dates if day < days[0]]
+            previous = work.books.get((earlier[-1], name)) if earlier else None
+            job = AllocationJob(name, portfolio, work.block, fit, tuple(days), previous)
+            jobs.append((work, job))
+        results = self.runner.map([job for _, job in jobs])
+        for (work, job), books in zip(jobs, results, strict=True):
+            if isinstance(books, Failure):
+                self._notices.append(fault(books, job.days, job.name))
+            else:
+                self._add_books(work, books, "optimised", describe_optimiser(job.portfolio))
+
+    def _forecast(self, wave: Sequence[Work], keep_fits: bool) -> None:
+        wanted = [(work, *each) for work in wave for each in work.books_to_forecast().items()]
+        self._fit(((work, model) for work, model, _ in wanted), keep_fits)
+        jobs = []
+        for work, model, books in wanted:
+            fit = work.fits[model]
+            if isinstance(fit, Failure):
+                self._notices.append(fault(fit, list(books), model=model))
+                continue
+            definition, confidence = self.settings.definition(model), self.settings.risk.confidence
+            jobs.append(ForecastJob(model, definition, work.block, fit, books, confidence))
+        rows: list[ForecastRow] = []
+        for job, found in zip(jobs, self.runner.map(jobs), strict=True):
+            if isinstance(found, Failure):
+                self._notices.append(fault(found, list(job.books), model=job.model))
+            else:
+                rows += found.rows
+                self._parameters += found.parameters
+                self._notices += found.notices
+        store_forecasts(self.db, rows, self.run_id)
+        store_parameters(self.db, self._parameters, self.run_id)
+        store_notices(self.db, self._notices, self.run_id)
+        self.faults += [notice for notice in self._notices if notice.kind == FAULT]
+        self._notices, self._parameters = [], []
+
+    def _fit(self, wanted: Iterable[tuple[Work, str]], keep: bool) -> None:
+        """Give each block these models' fits. Only a run's last fits are worth keeping."""
+        distinct = {(work.block.fitted_on, name): work for work, name in wanted}
+        jobs = []
+        for (_, name), work in distinct.items():
+            if name not in work.fits:
+                model, definition = self.settings.models.model(name), self.settings.definition(name)
+                job = FitJob(name, model, definition, work.block)
+                if stored := job.load(self.db):
+                    self._add_fit(work, job, stored)
+                else:
+                    jobs.append((work, job))
+        results = self.runner.map([job for _, job in jobs])
+        latest = {job.name: job for _, job in jobs}
+        for (work, job), fit in zip(jobs, results, strict=True):
+            self._add_fit(work, job, fit)
+            if not isinstance(fit, Failure):
+                labels = Labels(work.block, job.name)
+                self._parameters += labels.parameters(fit.parameters, job.definition)
+                if keep and latest[job.name] is job:
+                    job.keep(self.db, fit)
+
+    def _add_fit(self, work: Work, job: FitJob, fit: Fit | Failure) -> None:
+        work.fits[job.name] = fit
+        if not isinstance(fit, Failure):
+            self._notices += Labels(work.block, job.name).notices(fit.notes, work.days)
+
+    def _add_books(self, work: Work, books: Sequence[Book], kind: str, description: str) -> None:
+        work.books.update({(book.as_of, book.portfolio): book for book in books})
+        store_books(self.db, books, kind, description, self.run_id)

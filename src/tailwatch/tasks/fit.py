@@ -1,0 +1,42 @@
+"""Fitting a model on a block's window."""
+
+from dataclasses import dataclass
+
+from tailwatch.riskmodels.models.interface import Fit, Model
+from tailwatch.riskmodels.models.storage import dump_fit, load_fit
+from tailwatch.tasks.blocks import Block
+from tailwatch.tasks.settings.schema import short_hash
+from tailwatch.warehouse import fits
+from tailwatch.warehouse.database import Database
+
+
+@dataclass(frozen=True)
+class FitJob:
+    name: str
+    model: Model
+    definition: str
+    block: Block
+
+    @property
+    def label(self) -> str:
+        return f"fit {self.name} on {self.block.fitted_on}"
+
+    def run(self) -> Fit:
+        return self.model.fit(self.block.window())
+
+    def load(self, db: Database) -> Fit | None:
+        payload = fits.stored_fit(db, self.name, self.block.fitted_on, self._cache_key)
+        try:
+            return load_fit(payload) if payload else None
+        except ValueError:
+            return None
+
+    def keep(self, db: Database, fit: Fit) -> None:
+        fits.keep_fit(db, self.name, self.block.fitted_on, self._cache_key, dump_fit(fit))
+
+    @property
+    def _cache_key(self) -> str:
+        """A fit serves only the assets and the window length that it was made for."""
+        block = self.block
+        n_days = len(block.window().returns)
+        return short_hash(repr((self.definition, block.assets, block.sectors, n_days)))

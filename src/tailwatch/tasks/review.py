@@ -1,0 +1,61 @@
+"""A day's review, on which its report rests, and reporting any stored day."""
+
+from datetime import date
+
+from tailwatch.errors import InputError
+from tailwatch.tasks.backtest import store_backtests
+from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.render import Rendered, ReportOptions, render_reports
+from tailwatch.tasks.settings.file import read_settings
+from tailwatch.tasks.settings.schema import Settings
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
+from tailwatch.warehouse.outcomes import is_reviewed, mark_reviewed
+
+
+def review_day(db: Database, settings: Settings, as_of: date) -> None:
+    if not is_reviewed(db, as_of):
+        store_backtests(db, as_of, settings.estimation.seed)
+        mark_reviewed(db, as_of)
+
+
+def render_day(desk: Desk, settings: Settings, as_of: date) -> Rendered:
+    options = ReportOptions(
+        headline=settings.models.headline,
+        models=settings.models.names,
+        portfolios=tuple(settings.portfolios),
+        disclaimer=settings.report.disclaimer,
+    )
+    with desk.warehouse.read() as db:
+        return render_reports(db, as_of, desk.out, options)
+
+
+def report_day(desk: Desk, as_of: date | None) -> Rendered:
+    """Render a stored day. One that a backfill passed over is reviewed first, and that is stored."""
+    settings = read_settings(desk.settings_file)
+    with desk.warehouse.read() as db:
+        day = _stored_day(db, as_of)
+        reviewed = is_reviewed(db, day)
+    if not reviewed:
+        with desk.lock(), desk.warehouse.draft() as db:
+            review_day(db, settings, day)
+    rendered = render_day(desk, settings, day)
+    if not rendered.files and not rendered.faults:
+        raise InputError(
+            f'No portfolio has a forecast from "{settings.models.headline}" on {day}. '
+            "If the settings have changed, `tailwatch run` will make them."
+        )
+    return rendered
+
+
+def _stored_day(db: Database, as_of: date | None) -> date:
+    span = forecast_span(db)
+    if span is None:
+        raise InputError("The warehouse has no forecasts yet. Make them: tailwatch run")
+    day = latest_forecast_date(db, as_of or date.max)
+    if day is None or (as_of and day != as_of):
+        nearest = f" The nearest earlier day is {day}." if day else ""
+        raise InputError(
+            f"No forecast is stored for {as_of}; they run from {span[0]} to {span[1]}.{nearest}"
+        )
+    return day

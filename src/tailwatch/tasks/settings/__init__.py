@@ -1,0 +1,1 @@
+"""`tailwatch.toml`: its tables, and reading it."""

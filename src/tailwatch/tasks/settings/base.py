@@ -1,0 +1,52 @@
+"""What all tables of the settings share."""
+
+import difflib
+from collections.abc import Collection
+from datetime import date
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+Item = TypeVar("Item")
+
+
+def nearest(word: str, known: Collection[str]) -> str:
+    """A sentence that suggests the known word nearest to a wrong one, or else lists them all."""
+    match = difflib.get_close_matches(word.lower(), known, n=1)
+    return f'Did you mean "{match[0]}"?' if match else f"Known here: {', '.join(sorted(known))}."
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        table = {}
+        for key, value in given.items():
+            if key.lower() not in cls.model_fields:
+                raise ValueError(f'"{key}" is not a known key. {nearest(key, cls.model_fields)}')
+            if key.lower() in table:
+                raise ValueError(f'"{key.lower()}" is given twice.')
+            table[key.lower()] = value
+        return table
+
+
+def _as_tuple(given: Any) -> Any:
+    return tuple(given) if isinstance(given, list | tuple) else (given,)
+
+
+def _as_date(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    try:
+        return date.fromisoformat(given.strip())
+    except ValueError:
+        raise ValueError(f'"{given}" is not a date. Write it as 2020-01-31.') from None
+
+
+Many = Annotated[tuple[Item, ...], BeforeValidator(_as_tuple)]
+Day = Annotated[date, BeforeValidator(_as_date)]
+Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]

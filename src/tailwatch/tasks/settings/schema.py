@@ -1,0 +1,87 @@
+"""The settings as a whole."""
+
+import hashlib
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from tailwatch.tasks.settings.base import Confidence, Day, Many, Table
+from tailwatch.tasks.settings.data import Data
+from tailwatch.tasks.settings.models import Models
+from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
+
+_Distinct = AfterValidator(lambda values: tuple(sorted(set(values))))
+
+
+class Schedule(Table):
+    start: Day | None = None
+    cron: str = "30 22 * * 1-5"
+    timezone: str = "UTC"
+
+
+class Estimation(Table):
+    window: int = Field(1500, ge=30)
+    min_history: int = Field(250, ge=30)
+    refit_every: int = Field(50, ge=1)
+    scenarios: int = Field(10_000, ge=100, le=1_000_000)
+    seed: int = Field(1, ge=0)
+
+    @model_validator(mode="after")
+    def _window_holds_history(self) -> Self:
+        if self.window < self.min_history:
+            raise ValueError(
+                f"window ({self.window}) is below min_history ({self.min_history}). "
+                "Raise the one or lower the other."
+            )
+        return self
+
+
+class Risk(Table):
+    confidence: Annotated[Many[Confidence], Field(min_length=1), _Distinct] = (0.95, 0.975, 0.99)
+    horizons: Annotated[Many[Literal[1]], Field(min_length=1), _Distinct] = (1,)
+
+
+class Report(Table):
+    disclaimer: str | None = None
+
+
+class Settings(Table):
+    data: Data
+    schedule: Schedule = Schedule()
+    estimation: Estimation = Estimation()
+    risk: Risk = Risk()
+    models: Models = Models()
+    portfolios: Annotated[
+        dict[PortfolioName, Portfolio], AfterValidator(lambda given: given or DEFAULT_PORTFOLIOS)
+    ] = DEFAULT_PORTFOLIOS
+    report: Report = Report()
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> Self:
+        if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
+            raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
+        for name, portfolio in self.portfolios.items():
+            if portfolio.optimise and not self.models.model(portfolio.model).joint:
+                raise ValueError(
+                    f'portfolios.{name}.model: "{portfolio.model}" has no scenarios of single '
+                    'assets to optimise. Name a copula, such as "dcc-t".'
+                )
+        return self
+
+    @property
+    def fitted_models(self) -> tuple[str, ...]:
+        """The models that forecast, and those that only serve an optimiser."""
+        optimised = [each.model for each in self.portfolios.values() if each.optimise]
+        return tuple(dict.fromkeys((*self.models.names, *optimised)))
+
+    @property
+    def digest(self) -> str:
+        return short_hash(self.model_dump_json())
+
+    def definition(self, model: str) -> str:
+        """A digest of all the settings that decide a model's forecasts."""
+        return short_hash(f"{self.models.model(model)!r} {self.estimation.model_dump_json()}")
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -1,0 +1,56 @@
+"""Fitted models and their parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from tailwatch.warehouse.database import Database, as_columns
+
+
+@dataclass(frozen=True)
+class ParameterRow:
+    fitted_on: date
+    model: str
+    definition: str
+    name: str
+    value: float
+    asset: str | None = None
+    portfolio: str | None = None
+
+
+def stored_fit(db: Database, model: str, fitted_on: date, definition: str) -> bytes | None:
+    payload: bytes | None = db.value(
+        """SELECT payload FROM store.fits
+        WHERE model = $model AND fitted_on = $fitted_on AND definition = $definition""",
+        model=model,
+        fitted_on=fitted_on,
+        definition=definition,
+    )
+    return payload
+
+
+def keep_fit(db: Database, model: str, fitted_on: date, definition: str, payload: bytes) -> None:
+    """Cache a model's fit, unless a later one is there."""
+    key = {"model": model, "fitted_on": fitted_on}
+    db.execute("DELETE FROM store.fits WHERE model = $model AND fitted_on <= $fitted_on", **key)
+    if not db.value("SELECT count(*) FROM store.fits WHERE model = $model", model=model):
+        db.insert("fits", {"payload": [payload]}, definition=definition, **key)
+
+
+def store_parameters(db: Database, rows: Sequence[ParameterRow], run_id: int) -> None:
+    """Store a refit's parameters once; those of another definition of the model give way."""
+    if not rows:
+        return
+    same_fit = """p.superseded_in IS NULL AND p.fitted_on = i.fitted_on AND p.model = i.model
+        AND p.portfolio IS NOT DISTINCT FROM i.portfolio::VARCHAR"""
+    with db.incoming(as_columns(rows)):
+        db.execute(
+            f"""UPDATE store.parameters p SET superseded_in = $run_id WHERE EXISTS (
+                FROM incoming i WHERE {same_fit} AND p.definition <> i.definition)""",
+            run_id=run_id,
+        )
+        db.execute(
+            f"""INSERT INTO store.parameters BY NAME SELECT i.*, $run_id AS run_id
+            FROM incoming i ANTI JOIN store.parameters p ON {same_fit}""",
+            run_id=run_id,
+        )

@@ -1,0 +1,129 @@
+"""Forecasts: which are missing, storing them, and restating them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailwatch.warehouse.database import Database, as_columns
+
+
+@dataclass(frozen=True)
+class ForecastKey:
+    as_of: date
+    portfolio: str
+    model: str
+    horizon: int
+
+
+@dataclass(frozen=True)
+class ForecastRow(ForecastKey):
+    fitted_on: date
+    definition: str
+    nav: float | None
+    volatility: float
+    quantiles: NDArray[np.float64]
+    confidence: tuple[float, ...]
+    var: tuple[float, ...]
+    es: tuple[float, ...]
+
+
+def missing_forecasts(
+    db: Database,
+    dates: Sequence[date],
+    portfolios: Sequence[str],
+    models: Sequence[str],
+    horizon: int,
+    confidence: Sequence[float],
+) -> list[ForecastKey]:
+    """The combinations that lack a forecast at any of these confidence levels."""
+    with db.incoming({"as_of": dates}):
+        rows = db.rows(
+            """SELECT as_of, portfolio, model FROM incoming,
+                unnest($portfolios::VARCHAR[]) p(portfolio), unnest($models::VARCHAR[]) m(model)
+            EXCEPT
+            SELECT as_of, portfolio, model FROM store.forecasts
+            WHERE superseded_in IS NULL AND horizon = $horizon
+                AND list_contains($confidence, confidence)
+            GROUP BY ALL HAVING count(*) = len($confidence)
+            ORDER BY ALL""",
+            portfolios=list(portfolios),
+            models=list(models),
+            horizon=horizon,
+            confidence=list(confidence),
+        )
+    return [ForecastKey(as_of, portfolio, model, horizon) for as_of, portfolio, model in rows]
+
+
+def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> None:
+    """Store what is not there yet: a stored forecast never changes."""
+    if not rows:
+        return
+    first = min(row.as_of for row in rows)
+    current = "WHERE superseded_in IS NULL AND as_of >= $first"
+    with db.incoming(as_columns(rows)):
+        db.execute(
+            f"""INSERT INTO store.distributions BY NAME
+            SELECT i.* EXCLUDE (nav, confidence, var, es), $run_id AS run_id FROM incoming i
+            ANTI JOIN (FROM store.distributions {current}) USING (as_of, portfolio, model, horizon)
+            ORDER BY as_of, portfolio, model, horizon""",
+            run_id=run_id,
+            first=first,
+        )
+        db.execute(
+            f"""INSERT INTO store.forecasts BY NAME
+            SELECT i.* EXCLUDE nav, var * nav AS var_amount, es * nav AS es_amount, $run_id AS run_id
+            FROM (
+                SELECT as_of, portfolio, model, horizon, nav::DOUBLE AS nav,
+                    unnest(confidence) AS confidence, unnest(var) AS var, unnest(es) AS es
+                FROM incoming
+            ) i ANTI JOIN (FROM store.forecasts {current})
+                USING (as_of, portfolio, model, horizon, confidence)
+            ORDER BY as_of, portfolio, model, horizon, confidence""",
+            run_id=run_id,
+            first=first,
+        )
+    db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+
+
+def supersede_from(db: Database, first: date, run_id: int) -> None:
+    """Set aside all that was forecast from `first` on, so that it is computed again."""
+    for table, column in {
+        "books": "as_of",
+        "weights": "as_of",
+        "distributions": "as_of",
+        "forecasts": "as_of",
+        "notices": "as_of",
+        "parameters": "fitted_on",
+    }.items():
+        db.execute(
+            f"""UPDATE store.{table} SET superseded_in = $run_id
+            WHERE superseded_in IS NULL AND {column} >= $first""",
+            run_id=run_id,
+            first=first,
+        )
+    db.execute(
+        "UPDATE store.notices SET until = $first - 1 WHERE superseded_in IS NULL AND until >= $first",
+        first=first,
+    )
+    for table in ("outcomes", "reviews"):
+        db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
+    db.execute("DELETE FROM store.fits")
+
+
+def forecast_span(db: Database) -> tuple[date, date] | None:
+    """The first and last as-of dates with a forecast."""
+    first, last = db.rows(
+        "SELECT min(as_of), max(as_of) FROM store.forecasts WHERE superseded_in IS NULL"
+    )[0]
+    return None if first is None else (first, last)
+
+
+def latest_forecast_date(db: Database, on_or_before: date) -> date | None:
+    latest: date | None = db.value(
+        "SELECT max(as_of) FROM store.forecasts WHERE superseded_in IS NULL AND as_of <= $day",
+        day=on_or_before,
+    )
+    return latest

@@ -1,0 +1,43 @@
+"""What happened after each forecast, and which days have been reviewed."""
+
+from datetime import date
+
+import pandas as pd
+
+from tailwatch.warehouse.database import Database
+
+_OPEN = """FROM store.distributions d
+    ANTI JOIN store.outcomes USING (as_of, portfolio, model, horizon)
+    WHERE d.superseded_in IS NULL"""
+
+
+def open_dates(db: Database) -> list[date]:
+    """As-of dates with a forecast that has no outcome."""
+    return [row[0] for row in db.rows(f"SELECT DISTINCT as_of {_OPEN} ORDER BY as_of")]
+
+
+def open_forecasts(db: Database, first: date, last: date) -> pd.DataFrame:
+    return db.frame(
+        f"""SELECT as_of, portfolio, model, horizon, quantiles {_OPEN}
+        AND as_of BETWEEN $first AND $last ORDER BY as_of, portfolio, model, horizon""",
+        first=first,
+        last=last,
+    )
+
+
+def store_outcomes(db: Database, outcomes: pd.DataFrame) -> None:
+    db.insert("outcomes", outcomes)
+
+
+def reopen_from(db: Database, first: date) -> None:
+    """Forget the outcomes and reviews that rest on returns from `first` on."""
+    db.execute("DELETE FROM store.outcomes WHERE date >= $first", first=first)
+    db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+
+
+def is_reviewed(db: Database, as_of: date) -> bool:
+    return bool(db.value("SELECT count(*) FROM store.reviews WHERE as_of = $as_of", as_of=as_of))
+
+
+def mark_reviewed(db: Database, as_of: date) -> None:
+    db.insert("reviews", {"as_of": [as_of]})
