@@ -17,7 +17,8 @@ def test_copulas_cover_89_stocks_over_1000_days(tmp_path, reference, no_reports)
     desk.run()
     for model in ("dcc-t", "deco-t"):
         days, breaches = desk.rows(
-            f"SELECT count(*), count_if(breach) FROM outcomes WHERE model = '{model}' AND confidence = 0.99"
+            f"SELECT count(*), count_if(breach) FROM outcomes "
+            f"WHERE model = '{model}' AND confidence = 0.99"
         )[0]
         assert days == 1000
         assert 4 <= breaches <= 17

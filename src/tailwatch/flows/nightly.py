@@ -7,9 +7,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, task
+from prefect import State, flow, task
 from prefect.cache_policies import NO_CACHE
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
@@ -49,7 +49,7 @@ def _named(label: str) -> Any:
 
 @flow(
     name="tailwatch-night",
-    task_runner=ThreadPoolTaskRunner(max_workers=available_cores()),  # type: ignore[arg-type]
+    task_runner=ThreadPoolTaskRunner(max_workers=available_cores()),
     persist_result=False,
 )
 def nightly(desk: Path, as_of: date | None = None, restate_from: date | None = None) -> State[Any]:

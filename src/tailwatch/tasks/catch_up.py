@@ -1,4 +1,4 @@
-"""Making the forecasts that the warehouse lacks: fit, allocate and forecast, a few blocks at a time."""
+"""Making the missing forecasts: fit, allocate and forecast, a few blocks at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -31,7 +31,7 @@ def render_day(desk: Desk, settings: Settings, as_of: date) -> Rendered:
 
 
 def report_day(desk: Desk, as_of: date | None) -> Rendered:
-    """Render a stored day. One that a backfill passed over is reviewed first, and that is stored."""
+    """Render a stored day. One that a backfill passed over has its review stored first."""
     settings = read_settings(desk.settings_file)
     with desk.warehouse.read() as db:
         day = _stored_day(db, as_of)

@@ -74,7 +74,8 @@ def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> N
         )
         db.execute(
             f"""INSERT INTO store.forecasts BY NAME
-            SELECT i.* EXCLUDE nav, var * nav AS var_amount, es * nav AS es_amount, $run_id AS run_id
+            SELECT i.* EXCLUDE nav, var * nav AS var_amount, es * nav AS es_amount,
+                $run_id AS run_id
             FROM (
                 SELECT as_of, portfolio, model, horizon, nav::DOUBLE AS nav,
                     unnest(confidence) AS confidence, unnest(var) AS var, unnest(es) AS es
@@ -105,7 +106,8 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
             first=first,
         )
     db.execute(
-        "UPDATE store.notices SET until = $first - 1 WHERE superseded_in IS NULL AND until >= $first",
+        """UPDATE store.notices SET until = $first - 1
+        WHERE superseded_in IS NULL AND until >= $first""",
         first=first,
     )
     for table in ("outcomes", "reviews"):

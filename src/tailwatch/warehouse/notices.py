@@ -31,7 +31,8 @@ def store_notices(db: Database, notices: Sequence[Notice], run_id: int) -> None:
         with db.incoming(as_columns(list(dict.fromkeys(notices)))):
             db.execute(
                 f"""INSERT INTO store.notices BY NAME SELECT i.*, $run_id AS run_id FROM incoming i
-                ANTI JOIN store.notices n ON {_SAME} AND n.as_of <= i.as_of AND n.until >= i.until""",
+                ANTI JOIN store.notices n ON {_SAME}
+                    AND n.as_of <= i.as_of AND n.until >= i.until""",
                 run_id=run_id,
             )
 

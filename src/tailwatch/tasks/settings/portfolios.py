@@ -12,8 +12,8 @@ from tailwatch.tasks.settings.models import ModelName
 def _file_name(name: str) -> str:
     if not re.fullmatch(r"\w([\w .&+-]{0,78}\w)?", name):
         raise ValueError(
-            f'"{name}" cannot name a report file. Use up to 80 letters, digits, spaces and "-_.&+", '
-            "with a letter or digit at each end."
+            f'"{name}" cannot name a report file. Use up to 80 letters, digits, spaces and '
+            '"-_.&+", with a letter or digit at each end.'
         )
     return name
 
@@ -25,10 +25,10 @@ class Portfolio(Table):
     weights: Literal["equal"] | None = None
     positions: str | None = None
     optimise: Literal["min-es", "min-variance"] | None = None
-    nav: float | None = Field(None, gt=0)
+    nav: float | None = Field(default=None, gt=0)
     model: ModelName = "dcc-t"
     confidence: Confidence = 0.975
-    max_weight: float = Field(1.0, gt=0, le=1)
+    max_weight: float = Field(default=1.0, gt=0, le=1)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

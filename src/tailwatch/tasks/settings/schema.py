@@ -20,11 +20,11 @@ class Schedule(Table):
 
 
 class Estimation(Table):
-    window: int = Field(1500, ge=30)
-    min_history: int = Field(250, ge=30)
-    refit_every: int = Field(50, ge=1)
-    scenarios: int = Field(10_000, ge=100, le=1_000_000)
-    seed: int = Field(1, ge=0)
+    window: int = Field(default=1500, ge=30)
+    min_history: int = Field(default=250, ge=30)
+    refit_every: int = Field(default=50, ge=1)
+    scenarios: int = Field(default=10_000, ge=100, le=1_000_000)
+    seed: int = Field(default=1, ge=0)
 
     @model_validator(mode="after")
     def _window_holds_history(self) -> Self:
