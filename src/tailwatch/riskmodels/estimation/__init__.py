@@ -1,0 +1,1 @@
+"""Maximum likelihood under linear bounds, for margins, tails and correlations alike."""

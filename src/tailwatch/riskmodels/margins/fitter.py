@@ -1,0 +1,136 @@
+"""The one fitter for any mean, variance and density, and what it falls back on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.estimation.scoring import Evaluation, Likelihood, maximise
+from tailwatch.riskmodels.findings import Note, Parameter
+from tailwatch.riskmodels.margins.likelihoods import Density, mean_square
+from tailwatch.riskmodels.margins.means import ConstantMean, Mean, conditional_means
+from tailwatch.riskmodels.margins.variances import Garch, Variance
+
+MIN_DAYS = 100
+# With this many unchanged prices, the likelihood is highest where the variance collapses on them.
+STALE_SHARE = 0.3
+FALLBACK_DECAY = 0.94
+
+
+@dataclass(frozen=True)
+class Path:
+    """Entry t is the forecast for day t from the days before it; the last is tomorrow's."""
+
+    means: FloatArray  # (n_days + 1,)
+    volatilities: FloatArray  # (n_days + 1,)
+
+    def standardise(self, returns: FloatArray) -> FloatArray:
+        """NaN where the return is missing or the volatility is zero."""
+        volatilities = self.volatilities[:-1]
+        return (returns - self.means[:-1]) / np.where(volatilities > 0.0, volatilities, np.nan)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A fitted mean and variance, in the units of the returns."""
+
+    mean: Mean
+    mean_values: FloatArray
+    variance: Variance
+    variance_values: FloatArray
+    average: float
+    initial_variance: float
+    log_likelihood: float | None  # None for the fallback, which is not estimated
+    notes: tuple[Note, ...]
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        names = self.mean.names + self.variance.names
+        values = self.mean_values.tolist() + self.variance_values.tolist()
+        return tuple(map(Parameter, names, values))
+
+    def run(self, returns: FloatArray) -> Path:
+        """Over returns that start with the window's."""
+        means = conditional_means(self.mean_values, self.mean.regressors(returns, self.average))
+        residuals = returns - means[:-1]
+        variances = self.variance.variances(self.variance_values, residuals, self.initial_variance)
+        return Path(means, np.sqrt(variances))
+
+
+def fit_filter(returns: FloatArray, mean: Mean, variance: Variance, density: Density) -> Filter:
+    present = returns[~np.isnan(returns)]
+    if len(present) == 0 or np.isinf(present).any():
+        raise ValueError("A margin needs at least one return, and none may be infinite.")
+    average, scale = float(present.mean()), float(present.std())
+    if scale <= 1e-10 * abs(average):
+        reason = "The return never varied in the window, so it shows no risk until it does"
+        return _fallback(average, 0.0, "constant-series", reason)
+    if len(present) < MIN_DAYS:
+        reason = f"The window has only {len(present)} returns, too few to fit"
+        return _fallback(average, scale, "short-history", reason)
+    unchanged = 1.0 - np.count_nonzero(present) / len(present)
+    if unchanged >= STALE_SHARE:
+        reason = f"The price was unchanged on {unchanged:.0%} of days"
+        return _fallback(average, scale, "stale-series", reason)
+
+    # At unit variance one set of starts, bounds and tolerances serves any unit.
+    likelihood = margin_likelihood(returns / scale, mean, variance, density)
+    mean_start = mean.start(average / scale)
+    starts = [np.concatenate([mean_start, start]) for start in variance.starts()]
+    estimate = maximise(likelihood, starts, mean.region().beside(variance.region()))
+    if estimate is None:
+        return _fallback(average, scale, "fit-fallback", "The volatility fit did not converge")
+
+    mean_values = mean.rescaled(estimate.values[: len(mean_start)], scale)
+    regressors = mean.regressors(returns, average)
+    residuals = returns - conditional_means(mean_values, regressors)[:-1]
+    return Filter(
+        mean=mean,
+        mean_values=mean_values,
+        variance=variance,
+        variance_values=variance.rescaled(estimate.values[len(mean_start) :], scale),
+        average=average,
+        initial_variance=mean_square(residuals, regressors)[0],
+        log_likelihood=estimate.log_likelihood - len(present) * float(np.log(scale)),
+        notes=estimate.notes("volatility"),
+    )
+
+
+def margin_likelihood(
+    returns: FloatArray, mean: Mean, variance: Variance, density: Density
+) -> Likelihood:
+    """As a function of the mean's values followed by the variance's."""
+    regressors = mean.regressors(returns, float(returns[~np.isnan(returns)].mean()))
+    n_terms = len(regressors)
+
+    def likelihood(values: FloatArray) -> Evaluation:
+        own = values[n_terms:]
+        residuals = returns - conditional_means(values[:n_terms], regressors)[:-1]
+        # Never the long-run variance ω / (1 − α − β), which explodes as persistence nears one.
+        initial, initial_gradient = mean_square(residuals, regressors)
+        variances = variance.variances(own, residuals, initial)
+        gradients = variance.gradients(
+            own, residuals, variances, regressors, initial, initial_gradient
+        )
+        return density.evaluate(residuals, variances, regressors, gradients)
+
+    return likelihood
+
+
+def _fallback(average: float, scale: float, kind: str, reason: str) -> Filter:
+    """Half an EWMA and half the window's variance, which a run of calm days cannot collapse."""
+    share = (1.0 - FALLBACK_DECAY) / 2
+    message = (
+        f"{reason}. The variance used is half an EWMA (decay {FALLBACK_DECAY}) "
+        "and half the window's own."
+    )
+    return Filter(
+        mean=ConstantMean(),
+        mean_values=np.array([average]),
+        variance=Garch(),
+        variance_values=np.array([share * scale**2, share, FALLBACK_DECAY]),
+        average=average,
+        initial_variance=scale**2,
+        log_likelihood=None,
+        notes=(Note(kind, message),),
+    )
