@@ -1,0 +1,91 @@
+"""A family and a correlation put together: correlated normals times a random scale.
+
+The fit has two steps (Jin and Lehnert, 2.2.1): the correlation by the Gaussian likelihood, then
+the family with that correlation held fixed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.copulas.draws import base_draws
+from tailwatch.riskmodels.correlation.interface import Correlation, CorrelationFit, Dynamics
+from tailwatch.riskmodels.findings import Note, Parameter
+from tailwatch.riskmodels.risk.scenarios import Draws
+
+
+class FamilyFit(Protocol):
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...
+
+    @property
+    def notes(self) -> tuple[Note, ...]: ...
+
+    def latent_cdfs(self, latent: FloatArray) -> list[FloatArray]:
+        """For each asset, the cdf of its latent variable at these points."""
+
+    def scales(self, uniforms: FloatArray) -> SingleArray | None:
+        """From a uniform for each draw, factors that broadcast to (n_assets, n_draws), if any."""
+
+
+class Family(Protocol):
+    @property
+    def needs_groups(self) -> bool: ...
+
+    def fit(
+        self, scores: FloatArray, correlation: CorrelationFit, groups: tuple[str, ...] | None
+    ) -> FamilyFit: ...
+
+
+@dataclass(frozen=True)
+class EllipticalSampler:
+    correlation_after: Callable[[int], Correlation]
+    normals: SingleArray
+    scales: SingleArray | None
+
+    def latent(self, n_seen: int) -> SingleArray:
+        latent = self.correlation_after(n_seen).correlate(self.normals)
+        if self.scales is not None:
+            latent *= self.scales
+        return latent
+
+
+@dataclass(frozen=True)
+class EllipticalFit:
+    family: FamilyFit
+    correlation: CorrelationFit
+    n_window: int
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return self.correlation.parameters + self.family.parameters
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.correlation.notes + self.family.notes
+
+    def latent_cdfs(self, latent: FloatArray) -> list[FloatArray]:
+        return self.family.latent_cdfs(latent)
+
+    def sampler(self, scores: FloatArray, draws: Draws) -> EllipticalSampler:
+        correlation_after = self.correlation.forecaster(scores)
+        normals, uniforms = base_draws(draws, correlation_after(self.n_window).common_direction())
+        return EllipticalSampler(correlation_after, normals, self.family.scales(uniforms))
+
+
+@dataclass(frozen=True)
+class Elliptical:
+    family: Family
+    dynamics: Dynamics
+
+    @property
+    def needs_groups(self) -> bool:
+        return self.family.needs_groups
+
+    def fit(self, scores: FloatArray, groups: tuple[str, ...] | None) -> EllipticalFit:
+        scores = np.asfortranarray(scores)  # the kernels walk along one asset's days
+        correlation = self.dynamics.fit(scores)
+        return EllipticalFit(self.family.fit(scores, correlation, groups), correlation, len(scores))

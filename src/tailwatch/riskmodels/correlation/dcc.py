@@ -1,0 +1,114 @@
+"""Dynamic conditional correlation: Q' = (1 − α − β) Q̄ + α xx' + β Q (Jin and Lehnert, 2.1.1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.correlation.constant import ConstantFit
+from tailwatch.riskmodels.correlation.dcc_pairs import composite_likelihood, pair_paths
+from tailwatch.riskmodels.correlation.interface import Correlation, CorrelationFit
+from tailwatch.riskmodels.correlation.matrices import FullCorrelation
+from tailwatch.riskmodels.correlation.pairs import neighbouring_pairs
+from tailwatch.riskmodels.correlation.target import long_run_correlation
+from tailwatch.riskmodels.estimation.scoring import Region, maximise
+from tailwatch.riskmodels.findings import Note, Parameter
+
+MAX_PERSISTENCE = 0.999
+_REGION = Region.of(([-1, 0], 0), ([0, -1], 0), ([1, 1], MAX_PERSISTENCE))
+_STARTS = ((0.004, 0.99), (0.015, 0.97), (0.04, 0.85))
+
+
+@dataclass(frozen=True)
+class DccFit:
+    alpha: float
+    beta: float
+    target: FloatArray
+    n_window: int
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        dynamics = (Parameter("dcc_alpha", self.alpha), Parameter("dcc_beta", self.beta))
+        return dynamics + ConstantFit(self.target).parameters
+
+    def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
+        precision = cache(lambda: np.linalg.inv(self.target))  # only missing scores need it
+        # Every day is reached from the window's end in one step, so that it has the same bits
+        # whichever days were asked for before it, and a day not asked for costs nothing.
+        anchor = self._advance(self.target, scores[: self.n_window], precision)
+        return lambda n_seen: FullCorrelation.of(
+            self._advance(anchor, scores[self.n_window : n_seen], precision)
+        )
+
+    def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
+        targets = self.target[pairs[:, 0], pairs[:, 1]]
+        return pair_paths(self.alpha, self.beta, np.ascontiguousarray(scores.T), pairs, targets)
+
+    def _advance(
+        self, start: FloatArray, scores: FloatArray, precision: Callable[[], FloatArray]
+    ) -> FloatArray:
+        """Q after these days: the recursion unrolled into one weighted Gram matrix."""
+        if len(scores) == 0:
+            return start
+        decays = self.beta ** np.arange(len(scores) - 1.0, -1.0, -1.0)
+        result = _expected_gram(scores, self.alpha * decays, precision)
+        result += (1.0 - self.alpha - self.beta) * decays.sum() * self.target
+        result += self.beta ** len(scores) * start
+        return result
+
+
+def _expected_gram(
+    scores: FloatArray, weights: FloatArray, precision: Callable[[], FloatArray]
+) -> FloatArray:
+    """Σ weight · E[xx' | the scores present], under the long-run correlation.
+
+    Unlike filling entry by entry this keeps Q positive definite, and unlike filling with zero it
+    does not wear away a missing asset's correlations.
+    """
+    filled = np.array(scores, order="C")
+    missing = np.isnan(filled)
+    days_by_gap: dict[bytes, list[int]] = {}
+    for day in np.flatnonzero(missing.any(axis=1)).tolist():
+        days_by_gap.setdefault(missing[day].tobytes(), []).append(day)
+    filled[missing] = 0.0
+    doubt = np.zeros((filled.shape[1],) * 2) if days_by_gap else None
+    if doubt is not None:
+        for days in map(np.array, days_by_gap.values()):
+            absent = np.flatnonzero(missing[days[0]])
+            columns = precision()[:, absent]
+            covariance = np.linalg.inv(columns[absent])
+            filled[np.ix_(days, absent)] = -(filled[days] @ columns) @ covariance
+            doubt[np.ix_(absent, absent)] += weights[days].sum() * covariance
+    filled *= np.sqrt(weights)[:, None]
+    gram = filled.T @ filled
+    return gram if doubt is None else gram + doubt
+
+
+@dataclass(frozen=True)
+class Dcc:
+    def fit(self, scores: FloatArray) -> CorrelationFit:
+        target, notes = long_run_correlation(scores)
+        if scores.shape[1] == 1:
+            return ConstantFit(target, notes)
+        # A pair's own correlation is its target here: shrinkage answers a problem of many assets,
+        # and the gap that it opens would be read as dynamics.
+        pairs, targets = neighbouring_pairs(scores)
+        if len(pairs) == 0:
+            message = "No pair of assets shows how correlations move, so they are held constant."
+            return ConstantFit(target, (*notes, Note("fit-fallback", message)))
+        series = np.ascontiguousarray(scores.T)
+        estimate = maximise(
+            lambda values: composite_likelihood(values, series, pairs, targets),
+            [np.array(start) for start in _STARTS],
+            _REGION,
+        )
+        if estimate is None:
+            message = "The DCC fit did not converge, so correlations are held constant."
+            return ConstantFit(target, (*notes, Note("fit-fallback", message)))
+        alpha, beta = np.maximum(estimate.values, 0.0).tolist()
+        notes += estimate.notes("correlation")
+        # With no news to decay, β is arbitrary.
+        return DccFit(alpha, beta if alpha > 0.0 else 0.0, target, len(scores), notes)

@@ -1,0 +1,176 @@
+"""Dynamic equicorrelation: ρ' = ω + α u + β ρ for every pair (Jin and Lehnert, 2.1.2).
+
+A day enters only through the count, sum and sum of squares of its scores: no matrix is formed.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
+from tailwatch.riskmodels.compiled import kernel
+from tailwatch.riskmodels.correlation.interface import Correlation
+from tailwatch.riskmodels.estimation.scoring import Evaluation, Region, maximise
+from tailwatch.riskmodels.findings import Note, Parameter
+
+REACH = 0.99999  # how much of the valid range, −1/(n − 1) to 1, ρ may use
+MAX_BETA = 0.999
+
+
+@dataclass(frozen=True)
+class Equicorrelation:
+    """Its symmetric root stretches the assets' mean by one factor and the rest by another."""
+
+    rho: float
+    n_assets: int
+
+    def correlate(self, normals: SingleArray) -> SingleArray:
+        own = math.sqrt(1.0 - self.rho)
+        common = math.sqrt(1.0 + (self.n_assets - 1) * self.rho)
+        result = normals * np.float32(own)
+        result += normals.mean(axis=0) * np.float32(common - own)
+        return result
+
+    def common_direction(self) -> FloatArray:
+        return np.full(self.n_assets, math.sqrt(1.0 + (self.n_assets - 1) * self.rho))
+
+
+@dataclass(frozen=True)
+class DecoFit:
+    omega: float
+    alpha: float
+    beta: float
+    initial: float
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return (
+            Parameter("deco_omega", self.omega),
+            Parameter("deco_alpha", self.alpha),
+            Parameter("deco_beta", self.beta),
+            Parameter("mean_correlation", self.initial),
+        )
+
+    def path(self, scores: FloatArray) -> FloatArray:
+        """ρ for each day and for the next: (n_days + 1,)."""
+        values = np.array([self.omega, self.alpha, self.beta])
+        return deco_path(values, daily_summaries(np.ascontiguousarray(scores.T)), self.initial)
+
+    def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
+        path, n_assets = self.path(scores), scores.shape[1]
+        return lambda n_seen: Equicorrelation(float(path[n_seen]), n_assets)
+
+    def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
+        return np.tile(self.path(scores)[:-1], (len(pairs), 1))
+
+
+@dataclass(frozen=True)
+class Deco:
+    def fit(self, scores: FloatArray) -> DecoFit:
+        n_assets = scores.shape[1]
+        if n_assets == 1:
+            return DecoFit(0.0, 0.0, 0.0, 0.0)
+        summaries = daily_summaries(np.ascontiguousarray(scores.T))
+        counts, _, squares, updates = summaries[:, ~np.isnan(summaries[3])]
+        if len(counts) == 0:
+            message = "No two assets moved on the same day, so they are taken to be uncorrelated."
+            return DecoFit(0.0, 0.0, 0.0, 0.0, (Note("correlation-assumed", message),))
+
+        floor = -1.0 / (n_assets - 1)
+        low, high = REACH * floor, REACH
+        level = float(np.clip(np.average(updates, weights=squares), REACH * low, REACH * high))
+        typical = float(updates.mean())
+        # The largest α / (1 − β) with which ρ averages `level` and cannot leave its range.
+        room = min(
+            (high - level) / max(1.0 - typical, 1e-9), (level - low) / max(typical - floor, 1e-9)
+        )
+        share = 0.6 * min(room, 1.0)
+        starts = [
+            np.array([(1 - beta) * (level - share * typical), (1 - beta) * share, beta])
+            for beta in (0.99, 0.95, 0.8)
+        ]
+        # The last two hold ρ in range even if u stays at one end of its own for ever.
+        region = Region.of(
+            ([0, -1, 0], 0),
+            ([0, 0, -1], 0),
+            ([0, 0, 1], MAX_BETA),
+            ([1, 1, high], high),
+            ([-1, -floor, -low], -low),
+        )
+        estimate = maximise(
+            lambda values: deco_likelihood(values, summaries, level), starts, region
+        )
+        if estimate is None:
+            message = "The DECO fit did not converge, so the correlation is held at its average."
+            return DecoFit(level, 0.0, 0.0, level, (Note("fit-fallback", message),))
+        omega, alpha, beta = estimate.values.tolist()
+        return DecoFit(omega, alpha, beta, level, estimate.notes("correlation"))
+
+
+@kernel
+def daily_summaries(series: FloatArray) -> FloatArray:
+    """Rows of count, sum, sum of squares and update u, from scores (n_assets, n_days).
+
+    The update is NaN on a day with fewer than two scores.
+    """
+    n_assets, n_days = series.shape
+    summaries = np.zeros((4, n_days))
+    for asset in range(n_assets):
+        for day in range(n_days):
+            score = series[asset, day]
+            if not np.isnan(score):
+                summaries[0, day] += 1.0
+                summaries[1, day] += score
+                summaries[2, day] += score * score
+    for day in range(n_days):
+        count, total, squares = summaries[0, day], summaries[1, day], summaries[2, day]
+        if count < 2.0 or squares == 0.0:
+            summaries[3, day] = np.nan
+        else:
+            update = (total * total - squares) / ((count - 1.0) * squares)
+            # A few assets can be more opposed than all of them can.
+            summaries[3, day] = max(update, -1.0 / (n_assets - 1))
+    return summaries
+
+
+@kernel
+def deco_path(values: FloatArray, summaries: FloatArray, initial: float) -> FloatArray:
+    """A day with no update leaves ρ as it is."""
+    path = np.empty(summaries.shape[1] + 1)
+    rho = path[0] = initial
+    for day in range(summaries.shape[1]):
+        if not np.isnan(summaries[3, day]):
+            rho = values[0] + values[1] * summaries[3, day] + values[2] * rho
+        path[day + 1] = rho
+    return path
+
+
+@kernel
+def deco_likelihood(values: FloatArray, summaries: FloatArray, initial: float) -> Evaluation:
+    """The full Gaussian copula log-likelihood in ω, α and β."""
+    path = deco_path(values, summaries, initial)
+    height = 0.0
+    score, information, gradient = np.zeros(3), np.zeros((3, 3)), np.zeros(3)
+    for day in range(summaries.shape[1]):
+        update, rho = summaries[3, day], path[day]
+        if np.isnan(update):
+            continue
+        # R has the eigenvalue `common` once, along the mean, and `own` on the other directions.
+        others, squares = summaries[0, day] - 1.0, summaries[2, day]
+        common, own = 1.0 + others * rho, 1.0 - rho
+        along_mean = summaries[1, day] * summaries[1, day] / summaries[0, day]
+        along, across = along_mean / common, (squares - along_mean) / own
+        height -= 0.5 * (math.log(common) + others * math.log(own) + along + across - squares)
+        slope = 0.5 * (others * (along - 1.0) / common + (others - across) / own)
+        weight = 0.5 * others * (others / (common * common) + 1.0 / (own * own))
+        for i in range(3):
+            score[i] += slope * gradient[i]
+            for j in range(3):
+                information[i, j] += weight * gradient[i] * gradient[j]
+        gradient[0] = 1.0 + values[2] * gradient[0]
+        gradient[1] = update + values[2] * gradient[1]
+        gradient[2] = rho + values[2] * gradient[2]
+    return height, score, information

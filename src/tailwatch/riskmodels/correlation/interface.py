@@ -1,0 +1,38 @@
+"""What an elliptical copula asks of its correlation.
+
+Throughout, `scores` are normal scores Φ⁻¹(u), of shape (n_days, n_assets), with NaN for missing.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
+from tailwatch.riskmodels.findings import Note, Parameter
+
+
+class Correlation(Protocol):
+    """One day's correlation matrix R, held as a root A with AA' = R."""
+
+    def correlate(self, normals: SingleArray) -> SingleArray:
+        """A times independent normals (n_assets, n_draws)."""
+
+    def common_direction(self) -> FloatArray:
+        """A'1: the direction of the independent normals that moves the sum of the assets."""
+
+
+class CorrelationFit(Protocol):
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...
+
+    @property
+    def notes(self) -> tuple[Note, ...]: ...
+
+    def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
+        """From a number of rows seen, the window's or more, to the next day's correlation."""
+
+    def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
+        """For pairs (n_pairs, 2) of columns, the forecast for each day: (n_pairs, n_days)."""
+
+
+class Dynamics(Protocol):
+    def fit(self, scores: FloatArray) -> CorrelationFit: ...

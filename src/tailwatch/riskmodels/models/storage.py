@@ -1,0 +1,89 @@
+"""A fit as bytes: exact to the bit, and without pickle, so that loading runs no stored code.
+
+The layout is a mark, a checksum, the length of a JSON tree, the tree, and the arrays' bytes.
+"""
+
+import dataclasses
+import importlib
+import json
+import math
+import struct
+import zlib
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+
+from tailwatch.riskmodels.models.interface import Fit
+
+_MARK = b"TWFIT001"
+_HEADER = struct.Struct("<8sIQ")
+_PACKAGE = "tailwatch.riskmodels."
+_DTYPES = frozenset({"<f8", "<f4", "<i8", "|b1"})
+
+
+def dump_fit(fit: Fit) -> bytes:
+    arrays = bytearray()
+    tree = json.dumps(_encode(fit, arrays), separators=(",", ":")).encode()
+    header = _HEADER.pack(_MARK, zlib.crc32(arrays, zlib.crc32(tree)), len(tree))
+    return b"".join([header, tree, arrays])
+
+
+def load_fit(payload: bytes) -> Fit:
+    """Raises ValueError if the payload is damaged, or its classes are not today's."""
+    try:
+        mark, checksum, tree_length = _HEADER.unpack_from(payload)
+        body = memoryview(payload)[_HEADER.size :]
+        if mark != _MARK or zlib.crc32(body) != checksum:
+            raise ValueError("it is damaged or in another format")
+        fit = _decode(json.loads(bytes(body[:tree_length])), body[tree_length:])
+        if not hasattr(fit, "outlooks"):
+            raise ValueError("it is not the fit of a model")
+    except (ValueError, TypeError, LookupError, AttributeError, ImportError, struct.error) as error:
+        raise ValueError(f"The stored fit cannot be loaded: {error}") from error
+    return cast(Fit, fit)
+
+
+def _encode(value: Any, arrays: bytearray) -> Any:
+    if value is None or isinstance(value, bool | int | float | str):
+        return value  # JSON writes a float with the digits that read back to the same bits
+    if isinstance(value, tuple):
+        return [_encode(item, arrays) for item in value]
+    if isinstance(value, np.ndarray) and value.dtype.str in _DTYPES:
+        # The order in memory is kept, since the last bits of a matrix product depend on it.
+        order = "F" if np.isfortran(value) else "C"
+        node = {"dtype": value.dtype.str, "shape": value.shape, "order": order, "at": len(arrays)}
+        arrays += value.tobytes("A")
+        return node
+    kind = type(value)
+    if not (dataclasses.is_dataclass(kind) and kind.__module__.startswith(_PACKAGE)):
+        raise TypeError(f"A fit cannot hold a {kind.__name__}.")
+    name = f"{kind.__module__.removeprefix(_PACKAGE)}.{kind.__name__}"
+    fields = {field: _encode(getattr(value, field), arrays) for field in _find(name)[1]}
+    return {"class": name, "fields": fields}
+
+
+def _decode(node: Any, arrays: memoryview) -> Any:
+    if isinstance(node, list):
+        return tuple(_decode(item, arrays) for item in node)
+    if not isinstance(node, dict):
+        return node
+    if "dtype" in node:
+        flat = np.frombuffer(arrays, node["dtype"], math.prod(node["shape"]), node["at"])
+        return flat.copy().reshape(node["shape"], order=node["order"])
+    kind, fields = _find(node["class"])
+    if set(node["fields"]) != set(fields):
+        raise ValueError(f"the fields of {kind.__name__} have changed")
+    return kind(**{field: _decode(item, arrays) for field, item in node["fields"].items()})
+
+
+@cache
+def _find(name: str) -> tuple[type, tuple[str, ...]]:
+    """A dataclass of this package, and its fields."""
+    module, _, class_name = (_PACKAGE + name).rpartition(".")
+    kind = getattr(importlib.import_module(module), class_name)
+    if not (
+        isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind.__module__ == module
+    ):
+        raise ValueError(f"{name} is not a part of a model")
+    return kind, tuple(field.name for field in dataclasses.fields(kind))
