@@ -1,0 +1,74 @@
+"""The outcomes that a day's backtests read, and the results that they store."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailwatch.warehouse.database import Database
+
+_SERIES = """SELECT portfolio, model, horizon, confidence,
+        row_number() OVER (ORDER BY portfolio, model, horizon, confidence) - 1 AS series
+    FROM main.forecasts WHERE as_of = $as_of"""
+
+
+@dataclass(frozen=True)
+class Series:
+    portfolio: str
+    model: str
+    horizon: int
+    confidence: float
+
+
+@dataclass(frozen=True)
+class History:
+    """A series' outcomes, oldest first."""
+
+    series: Series
+    realised: NDArray[np.float64]
+    var: NDArray[np.float64]
+    es: NDArray[np.float64]
+    volatility: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class BacktestRow(Series):
+    days: int
+    is_recent: bool
+    is_whole: bool
+    breaches: int
+    expected: float
+    test: str
+    statistic: float | None
+    p_value: float | None
+    verdict: str
+    reason: str | None
+
+
+def histories(db: Database, as_of: date) -> list[History]:
+    """What was known on `as_of` of each series forecast on that day, which may be nothing."""
+    keys = db.rows(f"{_SERIES} ORDER BY series", as_of=as_of)
+    columns = db.connection.execute(
+        f"""SELECT series, realised, var, es, volatility
+        FROM main.outcomes JOIN ({_SERIES}) USING (portfolio, model, horizon, confidence)
+        WHERE date <= $as_of ORDER BY series, date""",
+        {"as_of": as_of},
+    ).fetchnumpy()
+    edges = np.searchsorted(np.asarray(columns.pop("series")), np.arange(len(keys) + 1))
+    return [
+        History(
+            Series(*key),
+            **{
+                name: np.asarray(column[edges[series] : edges[series + 1]])
+                for name, column in columns.items()
+            },
+        )
+        for *key, series in keys
+    ]
+
+
+def replace_backtests(db: Database, as_of: date, rows: Sequence[BacktestRow]) -> None:
+    db.execute("DELETE FROM store.backtests WHERE as_of = $as_of", as_of=as_of)
+    db.insert_records("backtests", rows, as_of=as_of)
