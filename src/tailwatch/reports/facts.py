@@ -1,0 +1,113 @@
+"""Everything that a report may say. Fields are named as the warehouse's columns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+# The level for which the traffic light was designed.
+LEAD_CONFIDENCE = 0.99
+TRAFFIC_LIGHT = "traffic-light"
+
+
+@dataclass(frozen=True)
+class Book:
+    description: str
+    nav: float | None
+    cash: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    model: str
+    horizon: int
+    confidence: float
+    var: float
+    es: float
+    var_amount: float | None
+    es_amount: float | None
+    fitted_on: date
+
+
+@dataclass(frozen=True)
+class Outcome:
+    date: date
+    realised: float
+    var: float
+    breach: bool
+
+
+@dataclass(frozen=True)
+class Backtest:
+    model: str
+    horizon: int
+    confidence: float
+    days: int
+    is_recent: bool
+    breaches: int
+    expected: float
+    test: str
+    p_value: float | None
+    verdict: str
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Holding:
+    asset: str
+    weight: float
+    name: str | None
+    sector: str | None
+
+
+@dataclass(frozen=True)
+class Notice:
+    severity: str
+    kind: str
+    message: str
+    model: str | None
+    asset: str | None
+
+
+@dataclass(frozen=True)
+class Report:
+    """One portfolio on one day."""
+
+    portfolio: str
+    as_of: date
+    version: str
+    models: tuple[str, ...]  # the headline model first
+    currency: str | None
+    disclaimer: str | None
+    book: Book
+    lead: Forecast  # the one that page one is about
+    forecasts: tuple[Forecast, ...]
+    outcomes: tuple[Outcome, ...]  # of the lead forecast's series, oldest first
+    backtests: tuple[Backtest, ...]
+    holdings: tuple[Holding, ...]  # largest first
+    notices: tuple[Notice, ...]  # gravest first
+
+    def forecasts_of(self, model: str) -> list[Forecast]:
+        """At the lead horizon."""
+        key = (model, self.lead.horizon)
+        return [each for each in self.forecasts if (each.model, each.horizon) == key]
+
+    def backtests_of(self, model: str) -> list[Backtest]:
+        """At the lead horizon."""
+        key = (model, self.lead.horizon)
+        return [each for each in self.backtests if (each.model, each.horizon) == key]
+
+    def light_of(self, model: str) -> Backtest | None:
+        """The traffic light of the recent sample, at the lead horizon and level."""
+        for each in self.backtests_of(model):
+            is_lead = each.is_recent and each.confidence == self.lead.confidence
+            if is_lead and each.test == TRAFFIC_LIGHT:
+                return each
+        return None
+
+
+def lead_forecast(forecasts: Iterable[Forecast], headline: str) -> Forecast:
+    """The headline model's, over its shortest horizon, at the level nearest to 99%."""
+    return min(
+        (each for each in forecasts if each.model == headline),
+        key=lambda each: (each.horizon, abs(each.confidence - LEAD_CONFIDENCE)),
+    )

@@ -1,0 +1,53 @@
+"""Numbers, dates and lists as a report prints them, whatever the machine's locale."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def number(value: float, decimals: int = 0) -> str:
+    if not math.isfinite(value):
+        raise ValueError(f"A figure is {value}, and cannot be reported.")
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def percent(fraction: float, decimals: int = 2) -> str:
+    return f"{number(100 * fraction, decimals)}%"
+
+
+def level(confidence: float) -> str:
+    return f"{100 * confidence:g}%"
+
+
+def money(amount: float, currency: str | None = None) -> str:
+    figure = number(amount, 0 if abs(amount) >= 1000 else 2)
+    return f"{currency}\N{NO-BREAK SPACE}{figure}" if currency else figure
+
+
+def p_value(probability: float) -> str:
+    return "p < 0.001" if probability < 0.001 else f"p = {probability:.3f}"
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def weekday(day: date) -> str:
+    return WEEKDAYS[day.weekday()]
+
+
+def count(how_many: int, one: str, several: str | None = None) -> str:
+    return f"{how_many:,} {one if how_many == 1 else several or one + 's'}"
+
+
+def listing(names: Sequence[str], limit: int = 6) -> str:
+    """As in "A, B and C", or "A, B and 40 more"."""
+    if len(names) > limit:
+        names = [*names[: limit - 1], f"{len(names) - limit + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

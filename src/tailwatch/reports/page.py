@@ -1,0 +1,55 @@
+"""A report as one self-contained HTML document."""
+
+from collections.abc import Callable
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tailwatch.reports import formats
+from tailwatch.reports.facts import Report
+from tailwatch.reports.sections import backtests, headline, history, models, notices, trust, weights
+
+# In reading order. Each names a template in `templates/sections/`, which gets what the function
+# returns as `section`. A function that returns None leaves its section out.
+SECTIONS: dict[str, Callable[[Report], object | None]] = {
+    "headline": headline.build,
+    "alerts": notices.build_alerts,
+    "trust": trust.build,
+    "history": history.build,
+    "models": models.build,
+    "backtests": backtests.build,
+    "weights": weights.build,
+    "notices": notices.build_list,
+}
+
+
+def render_html(report: Report, *, paged: bool = False) -> str:
+    """The same report always gives the same text. `paged` is for the PDF: long tables are cut."""
+    built = {name: build(report) for name, build in SECTIONS.items()}
+    sections = {name: section for name, section in built.items() if section is not None}
+    template = _environment().get_template("report.html")
+    return template.render(report=report, sections=sections, paged=paged)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("tailwatch.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        number=formats.number,
+        percent=formats.percent,
+        level=formats.level,
+        money=formats.money,
+        p_value=formats.p_value,
+        long_date=formats.long_date,
+        weekday=formats.weekday,
+        counted=formats.count,
+        listing=formats.listing,
+    )
+    return environment

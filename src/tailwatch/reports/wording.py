@@ -1,0 +1,37 @@
+"""The backtests in plain words."""
+
+from dataclasses import dataclass
+
+from tailwatch.reports.facts import Backtest
+
+
+@dataclass(frozen=True)
+class Wording:
+    name: str
+    question: str
+    complaint: str | None = None  # what a rejection means; None if that depends on the count
+
+
+# In the order of the report's table. A test that is not here is shown under its stored name.
+TESTS = {
+    "traffic-light": Wording("Basel-style traffic light", "Are there too many breaches?"),
+    "kupiec": Wording("Kupiec", "Is the number of breaches right?"),
+    "mean": Wording("Mean test", "Is the rate of breaches right?"),
+    "christoffersen-independence": Wording(
+        "Christoffersen, independence", "Does one breach bring another?", "clustered breaches"
+    ),
+    "ljung-box": Wording("Ljung-Box", "Do breaches bunch within a week?", "clustered breaches"),
+    "christoffersen-combined": Wording(
+        "Christoffersen, combined", "Are number and timing both right?", "wrong number or timing"
+    ),
+    "mcneil-frey": Wording("McNeil-Frey", "Does ES cover the loss in a breach?", "ES too low"),
+}
+
+
+def wording(test: str) -> Wording:
+    return TESTS.get(test, Wording("", test, f"a failed {test} test"))
+
+
+def complaint(rejected: Backtest) -> str:
+    direction = "many" if rejected.breaches > rejected.expected else "few"
+    return wording(rejected.test).complaint or f"too {direction} breaches"
