@@ -66,8 +66,8 @@ class CatchUp:
     _notices: list[Notice] = field(default_factory=list)
     _parameters: list[ParameterRow] = field(default_factory=list)
 
-    def run(self, blocks: Sequence[Block]) -> None:
-        todo = self._plan(blocks)
+    def run(self, blocks: Sequence[Block], portfolios: Sequence[str]) -> None:
+        todo = self._plan(blocks, portfolios)
         size = BLOCKS_PER_WORKER * self.runner.workers
         with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
             while todo:
@@ -77,12 +77,9 @@ class CatchUp:
                 self._forecast(wave, keep_fits=not todo)
                 advance(sum(len(work.days) for work in wave))
 
-    def _plan(self, blocks: Sequence[Block]) -> list[Work]:
+    def _plan(self, blocks: Sequence[Block], portfolios: Sequence[str]) -> list[Work]:
         settings = self.settings
         refit_of = {day: block.fitted_on for block in blocks for day in block.dates}
-        portfolios = [
-            name for name, each in settings.portfolios.items() if each.optimise or name in self.held
-        ]
         work = {block.fitted_on: Work(block, []) for block in blocks}
         for key in missing_forecasts(
             self.db, list(refit_of), portfolios, settings.models.names, 1, settings.risk.confidence

@@ -69,8 +69,10 @@ def _update(
     )
     store_notices(db, notices, run_id)
     catch_up = CatchUp(db, settings, runner, run_id, held)
-    catch_up.run(list(blocks(market, rows, settings.estimation)))
-    faults = describe_faults([*(each for each in notices if each.kind == FAULT), *catch_up.faults])
+    refused = {each.portfolio: each for each in notices if each.kind == FAULT}
+    sound = [name for name in settings.portfolios if name not in refused]
+    catch_up.run(list(blocks(market, rows, settings.estimation)), sound)
+    faults = describe_faults([*refused.values(), *catch_up.faults])
     span = forecast_span(db)
     if span is None:
         raise TailwatchError("\n".join(faults))

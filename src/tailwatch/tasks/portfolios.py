@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from tailwatch.errors import InputError
+from tailwatch.riskmodels.allocation.constraints import require_feasible
+from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.tasks.faults import fault
 from tailwatch.tasks.holdings import Holdings, holdings
 from tailwatch.tasks.market import Market
@@ -28,9 +30,11 @@ def open_portfolios(
     held, faults = {}, []
     for name, portfolio in settings.portfolios.items():
         try:
-            if not portfolio.optimise:
+            if portfolio.optimise:
+                require_feasible(len(market.assets), portfolio.max_weight)
+            else:
                 held[name] = holdings(name, portfolio, folder, market)
-        except InputError as error:
+        except (InputError, AllocationError) as error:
             faults.append(fault(Failure.of(error), days[-1:], name))
     if len(faults) == len(settings.portfolios):
         raise InputError(

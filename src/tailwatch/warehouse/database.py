@@ -39,8 +39,8 @@ class Database:
 
     def value(self, sql: str, **parameters: object) -> Any:
         """The first cell of the result, or None if it has no rows."""
-        row = self.connection.execute(sql, parameters).fetchone()
-        return row[0] if row else None
+        rows = self.rows(sql, **parameters)
+        return rows[0][0] if rows else None
 
     def frame(self, sql: str, **parameters: object) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
