@@ -72,6 +72,17 @@ def maximise(
     return _climb(likelihood, start, evaluation, region) or _search(likelihood, starts, region)
 
 
+def highest_peak(
+    likelihood: Likelihood, estimate: Estimate, starts: Sequence[FloatArray], region: Region
+) -> Estimate:
+    """The estimate, unless a climb from one of these starts ends clearly higher."""
+    for start in starts:
+        rival = _climb(likelihood, start, likelihood(start), region)
+        if rival is not None and rival.log_likelihood > estimate.log_likelihood + 1e-4:
+            estimate = rival
+    return estimate
+
+
 def _climb(
     likelihood: Likelihood, values: FloatArray, evaluation: Evaluation, region: Region
 ) -> Estimate | None:

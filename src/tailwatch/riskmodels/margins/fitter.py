@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.estimation.scoring import Evaluation, Likelihood, maximise
+from tailwatch.riskmodels.estimation.scoring import (
+    Estimate,
+    Evaluation,
+    Likelihood,
+    highest_peak,
+    maximise,
+)
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.likelihoods import Density, mean_square
 from tailwatch.riskmodels.margins.means import ConstantMean, Mean, conditional_means
@@ -15,6 +21,7 @@ MIN_DAYS = 100
 # With this many unchanged prices, the likelihood is highest where the variance collapses on them.
 STALE_SHARE = 0.3
 FALLBACK_DECAY = 0.94
+CLEAR_GAIN_IN_KURTOSES = 10.0
 
 
 @dataclass(frozen=True)
@@ -77,23 +84,38 @@ def fit_filter(returns: FloatArray, mean: Mean, variance: Variance, density: Den
     likelihood = margin_likelihood(returns / scale, mean, variance, density)
     mean_start = mean.start(average / scale)
     starts = [np.concatenate([mean_start, start]) for start in variance.starts()]
-    estimate = maximise(likelihood, starts, mean.region().beside(variance.region()))
+    region = mean.region().beside(variance.region())
+    estimate = maximise(likelihood, starts, region)
     if estimate is None:
         return _fallback(average, scale, "fit-fallback", "The volatility fit did not converge")
-
-    mean_values = mean.rescaled(estimate.values[: len(mean_start)], scale)
     regressors = mean.regressors(returns, average)
-    residuals = returns - conditional_means(mean_values, regressors)[:-1]
-    return Filter(
-        mean=mean,
-        mean_values=mean_values,
-        variance=variance,
-        variance_values=variance.rescaled(estimate.values[len(mean_start) :], scale),
-        average=average,
-        initial_variance=mean_square(residuals, regressors)[0],
-        log_likelihood=estimate.log_likelihood - len(present) * float(np.log(scale)),
-        notes=estimate.notes("volatility"),
-    )
+
+    def in_own_units(estimate: Estimate) -> Filter:
+        mean_values = mean.rescaled(estimate.values[: len(mean_start)], scale)
+        residuals = returns - conditional_means(mean_values, regressors)[:-1]
+        return Filter(
+            mean=mean,
+            mean_values=mean_values,
+            variance=variance,
+            variance_values=variance.rescaled(estimate.values[len(mean_start) :], scale),
+            average=average,
+            initial_variance=mean_square(residuals, regressors)[0],
+            log_likelihood=estimate.log_likelihood - len(present) * float(np.log(scale)),
+            notes=estimate.notes("volatility"),
+        )
+
+    fitted = in_own_units(estimate)
+    if _is_clear_peak(estimate, fitted.run(returns).standardise(returns)):
+        return fitted
+    starts = [np.concatenate([mean_start, start]) for start in variance.far_starts()]
+    return in_own_units(highest_peak(likelihood, estimate, starts, region))
+
+
+def _is_clear_peak(estimate: Estimate, residuals: FloatArray) -> bool:
+    """Second peaks come where the gain over a constant variance is small beside the outliers."""
+    squares = residuals[~np.isnan(residuals)] ** 2
+    gain = estimate.log_likelihood + 0.5 * len(squares) * np.log(2.0 * np.pi * np.e)
+    return bool(gain > CLEAR_GAIN_IN_KURTOSES * squares.dot(squares) / len(squares))
 
 
 def margin_likelihood(

@@ -86,7 +86,8 @@ def _kernel_cdf(ordered: FloatArray, low: float, high: float) -> FloatArray:
     # Silverman's rule, with the spread read from the centre, where outliers cannot widen it.
     bandwidth_in_cells = 0.9 * len(ordered) ** -0.2 * N_CELLS / NORMAL_CENTRE_WIDTH
     reach = int(5 * bandwidth_in_cells) + 1
-    grid = low + (high - low) / N_CELLS * np.arange(-reach, N_CELLS + reach + 1)
-    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / bandwidth_in_cells) ** 2)
+    # Counted between the knots: the end knots are residuals, and rounding would pick their side.
+    grid = low + (high - low) / N_CELLS * (np.arange(-reach, N_CELLS + reach) + 0.5)
+    weights = np.exp(-0.5 * ((np.arange(-reach, reach) + 0.5) / bandwidth_in_cells) ** 2)
     counts = np.searchsorted(ordered, grid, side="right")
     return np.asarray(np.convolve(counts, weights, mode="valid"), dtype=np.float64)

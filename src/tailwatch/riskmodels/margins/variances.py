@@ -21,6 +21,9 @@ class Variance(Protocol):
 
     def starts(self) -> list[FloatArray]: ...
 
+    def far_starts(self) -> list[FloatArray]:
+        """Where a second peak tends to lie: almost no memory, and almost endless memory."""
+
     def region(self) -> Region: ...
 
     def rescaled(self, values: FloatArray, scale: float) -> FloatArray:
@@ -72,6 +75,9 @@ class Garch(_GjrRecursion):
     def starts(self) -> list[FloatArray]:
         return list(np.array([[0.005, 0.03, 0.965], [0.03, 0.08, 0.89], [0.25, 0.15, 0.6]]))
 
+    def far_starts(self) -> list[FloatArray]:
+        return list(np.array([[0.7, 0.25, 0.05], [0.001, 0.007, 0.992]]))
+
     def region(self) -> Region:
         return Region.of(
             ([-1, 0, 0], -MIN_OMEGA),
@@ -90,6 +96,9 @@ class Gjr(_GjrRecursion):
     def starts(self) -> list[FloatArray]:
         starts = [[0.005, 0.015, 0.965, 0.03], [0.03, 0.04, 0.89, 0.08], [0.25, 0.1, 0.6, 0.1]]
         return list(np.array(starts))
+
+    def far_starts(self) -> list[FloatArray]:
+        return list(np.array([[0.7, 0.2, 0.05, 0.1], [0.001, 0.003, 0.992, 0.008]]))
 
     def region(self) -> Region:
         return Region.of(
