@@ -35,7 +35,8 @@ class DccFit:
         return dynamics + ConstantFit(self.target).parameters
 
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
-        precision = cache(lambda: np.linalg.inv(self.target))  # only missing scores need it
+        # Only a missing score needs the inverse.
+        precision = cache(lambda: np.asarray(np.linalg.inv(self.target), dtype=np.float64))
         # Every day is reached from the window's end in one step, so that it has the same bits
         # whichever days were asked for before it, and a day not asked for costs nothing.
         anchor = self._advance(self.target, scores[: self.n_window], precision)

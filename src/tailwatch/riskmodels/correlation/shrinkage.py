@@ -1,10 +1,13 @@
 """Nonlinear shrinkage of a sample covariance: Ledoit and Wolf's quadratic-inverse estimator."""
 
+import math
+
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 
 NULL_EIGENVALUE = 1e-11  # of the largest
+NEARLY_SQUARE = 0.8  # the smaller of assets and days, over the larger
 
 
 def shrunk_covariance(observations: FloatArray) -> FloatArray:
@@ -48,6 +51,13 @@ def _shrink(eigenvalues: FloatArray, n_assets: int, n_days: int) -> tuple[FloatA
     shrinker = (gaps * weights).mean(axis=1)  # the smoothed Stein shrinker
     amplitude = shrinker**2 + (bandwidth * weights.mean(axis=1)) ** 2
     if n_assets > n_days:
-        return eigenvalues / amplitude, float(1.0 / ((ratio - 1.0) * inverse.mean()))
-    divisor = (1 - ratio) ** 2 + 2 * ratio * (1 - ratio) * shrinker + ratio**2 * amplitude
-    return eigenvalues / divisor, 0.0
+        shrunk, unseen = eigenvalues / amplitude, float(1.0 / ((ratio - 1.0) * inverse.mean()))
+    else:
+        divisor = (1 - ratio) ** 2 + 2 * ratio * (1 - ratio) * shrinker + ratio**2 * amplitude
+        shrunk, unseen = eigenvalues / divisor, 0.0
+    if min(ratio, 1.0 / ratio) > NEARLY_SQUARE:
+        # The smallest sample eigenvalues then reach zero, too sparsely for the kernel to lift
+        # them, and an optimiser would find portfolios that seem to have no risk.
+        floor = float(np.median(shrunk[: 2 * math.isqrt(len(shrunk))]))
+        return np.maximum(shrunk, floor), max(unseen, floor) if n_assets > n_days else 0.0
+    return shrunk, unseen
