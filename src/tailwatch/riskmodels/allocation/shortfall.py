@@ -59,6 +59,7 @@ def minimum_es(
 def _empty_programme(n_assets: int, n_tail: float, max_weight: float) -> Any:
     """The rows, λ and μ, with the objective negated because HiGHS minimises."""
     solver = new_solver()
+    solver.setOptionValue("simplex_scale_strategy", 0)  # the losses are scaled already
     lower, upper = np.full(n_assets + 1, -np.inf), np.zeros(n_assets + 1)
     lower[-1] = upper[-1] = n_tail
     no_indices = np.zeros(0, dtype=np.int32)

@@ -19,6 +19,7 @@ def minimum_variance(scenarios: Scenarios, max_weight: float = 1.0) -> FloatArra
 
     solver = new_solver()
     solver.setOptionValue("qp_iteration_limit", 1000 + 100 * n_assets)  # fail rather than cycle
+    solver.setOptionValue("qp_regularization_value", 1e-12)  # the default moves weights by 1e-6
     ones = np.ones(n_assets)
     solver.addVars(n_assets, 0.0 * ones, min(max_weight, 1.0) * ones)
     solver.addRow(1.0, 1.0, n_assets, np.arange(n_assets, dtype=np.int32), ones)
