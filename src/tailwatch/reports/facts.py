@@ -10,6 +10,12 @@ TRAFFIC_LIGHT = "traffic-light"
 
 
 @dataclass(frozen=True)
+class Model:
+    name: str
+    summary: str | None
+
+
+@dataclass(frozen=True)
 class Book:
     description: str
     nav: float | None
@@ -75,7 +81,7 @@ class Report:
     portfolio: str
     as_of: date
     version: str
-    models: tuple[str, ...]  # the headline model first
+    models: tuple[Model, ...]  # the headline model first
     currency: str | None
     disclaimer: str | None
     book: Book

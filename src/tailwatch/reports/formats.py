@@ -17,6 +17,11 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def trimmed(value: float) -> str:
+    """To at most two decimals."""
+    return number(value, 2).rstrip("0").rstrip(".")
+
+
 def percent(fraction: float, decimals: int = 2) -> str:
     return f"{number(100 * fraction, decimals)}%"
 

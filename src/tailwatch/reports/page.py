@@ -43,6 +43,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         number=formats.number,
+        trimmed=formats.trimmed,
         percent=formats.percent,
         level=formats.level,
         money=formats.money,

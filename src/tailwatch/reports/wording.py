@@ -14,15 +14,17 @@ class Wording:
 
 # In the order of the report's table. A test that is not here is shown under its stored name.
 TESTS = {
-    "traffic-light": Wording("Basel-style traffic light", "Are there too many breaches?"),
+    "traffic-light": Wording("Basel-style traffic light", "Are breaches few enough?"),
     "kupiec": Wording("Kupiec", "Is the number of breaches right?"),
-    "mean": Wording("Mean test", "Is the rate of breaches right?"),
+    "mean": Wording("Mean test, which rejects below 0.025", "Is the rate of breaches right?"),
     "christoffersen-independence": Wording(
-        "Christoffersen, independence", "Does one breach bring another?", "clustered breaches"
+        "Christoffersen, independence", "Are breaches independent day to day?", "clustered breaches"
     ),
-    "ljung-box": Wording("Ljung-Box", "Do breaches bunch within a week?", "clustered breaches"),
+    "ljung-box": Wording("Ljung-Box", "Are they independent over a week?", "clustered breaches"),
     "christoffersen-combined": Wording(
-        "Christoffersen, combined", "Are number and timing both right?", "wrong number or timing"
+        "Christoffersen, combined",
+        "Are number and timing both right?",
+        "a wrong count or timing",
     ),
     "mcneil-frey": Wording("McNeil-Frey", "Does ES cover the loss in a breach?", "ES too low"),
 }

@@ -12,6 +12,7 @@ from tailwatch.errors import TailwatchError
 from tailwatch.reports import facts
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
+from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.tasks.backtest import RECENT_DAYS
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
@@ -71,7 +72,10 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         portfolio=day.portfolio,
         as_of=day.as_of,
         version=__version__,
-        models=tuple(dict.fromkeys((options.headline, *options.models))),
+        models=tuple(
+            facts.Model(name, PRESETS[name].summary if name in PRESETS else None)
+            for name in dict.fromkeys((options.headline, *options.models))
+        ),
         currency=options.currency,
         disclaimer=options.disclaimer,
         book=day.book(facts.Book),

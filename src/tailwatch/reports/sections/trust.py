@@ -6,8 +6,12 @@ from tailwatch.reports.facts import TRAFFIC_LIGHT, Backtest, Report
 from tailwatch.reports.formats import count, level, listing
 from tailwatch.reports.wording import complaint
 
+# The combined test adds nothing to a sentence in which one of its parts has said what is wrong.
+COMBINED = "christoffersen-combined"
+COMBINED_PARTS = ("kupiec", "christoffersen-independence")
+
 MEANINGS = {
-    "green": "That is no sign that VaR is too low.",
+    "green": "That is not too many.",
     "amber": "That is more than chance usually gives: VaR may be too low.",
     "red": "Chance cannot plausibly explain so many: VaR is too low.",
 }
@@ -36,8 +40,11 @@ def _findings(tests: list[Backtest]) -> list[str]:
         rejected = [
             each for each in tests if each.verdict == "reject" and each.is_recent == is_recent
         ]
+        explained = {each.confidence for each in rejected if each.test in COMBINED_PARTS}
         levels: dict[str, dict[str, None]] = {}
         for each in rejected:
+            if each.test == COMBINED and each.confidence in explained:
+                continue
             levels.setdefault(complaint(each), {})[level(each.confidence)] = None
         if levels:
             sample = f"{'the last' if is_recent else 'all'} {count(rejected[0].days, 'day')}"
