@@ -47,7 +47,7 @@ def migrate(db: Database) -> None:
 
 
 def _with_comments(script: str) -> str:
-    """A views file's statements, with the remark above each view and beside each column as COMMENTs."""
+    """A views file's statements, with its remarks on views and columns as COMMENTs."""
     statements = []
     for heading, view, query in _VIEW.findall(script):
         purpose = " ".join(line.removeprefix("-- ") for line in heading.splitlines())
