@@ -13,6 +13,7 @@ from tailwatch.riskmodels.models.interface import Fit, Outlook, Window
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.settings.schema import Estimation, Settings
+from tailwatch.warehouse.books import Book
 
 DEFAULT_BACKFILL_DAYS = 500
 
@@ -37,6 +38,10 @@ class Block:
 
     def window(self) -> Window:
         return Window(self._returns_until(self.fitted_on), self.sectors)
+
+    def exposure(self, book: Book) -> FloatArray:
+        """A book's weights on this block's assets."""
+        return book.weights_on(self.columns)
 
     def draws(self, model: str, purpose: str) -> Draws:
         """Each purpose has its own draws: weights are never measured on those that chose them."""

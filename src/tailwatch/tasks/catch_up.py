@@ -66,8 +66,9 @@ class CatchUp:
     _notices: list[Notice] = field(default_factory=list)
     _parameters: list[ParameterRow] = field(default_factory=list)
 
-    def run(self, blocks: Sequence[Block], portfolios: Sequence[str]) -> None:
-        todo = self._plan(blocks, portfolios)
+    def run(self, blocks: Sequence[Block], last_days: Mapping[str, date]) -> None:
+        """Forecast each of these portfolios up to its last day."""
+        todo = self._plan(blocks, last_days)
         size = BLOCKS_PER_WORKER * self.runner.workers
         with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
             while todo:
@@ -77,14 +78,20 @@ class CatchUp:
                 self._forecast(wave, keep_fits=not todo)
                 advance(sum(len(work.days) for work in wave))
 
-    def _plan(self, blocks: Sequence[Block], portfolios: Sequence[str]) -> list[Work]:
+    def _plan(self, blocks: Sequence[Block], last_days: Mapping[str, date]) -> list[Work]:
         settings = self.settings
         refit_of = {day: block.fitted_on for block in blocks for day in block.dates}
         work = {block.fitted_on: Work(block, []) for block in blocks}
         for key in missing_forecasts(
-            self.db, list(refit_of), portfolios, settings.models.names, 1, settings.risk.confidence
+            self.db,
+            list(refit_of),
+            list(last_days),
+            settings.models.names,
+            1,
+            settings.risk.confidence,
         ):
-            work[refit_of[key.as_of]].missing.append(key)
+            if key.as_of <= last_days[key.portfolio]:
+                work[refit_of[key.as_of]].missing.append(key)
         return [each for each in work.values() if each.missing]
 
     def _hold(self, wave: Sequence[Work]) -> None:

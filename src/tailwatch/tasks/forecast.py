@@ -51,7 +51,7 @@ class ForecastJob:
         return found
 
     def _forecast(self, outlook: Outlook, book: Book, found: Forecasts) -> None:
-        prediction = outlook.predict(book.weights_on(self.block.columns))
+        prediction = outlook.predict(self.block.exposure(book))
         distribution = prediction.distribution
         row = ForecastRow(
             as_of=book.as_of,

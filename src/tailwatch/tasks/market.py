@@ -14,6 +14,7 @@ from tailwatch.tasks.ingest.assets import read_assets
 from tailwatch.tasks.ingest.prices import ingest_prices
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse import market as stored
+from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.outcomes import reopen_from
 
@@ -32,6 +33,16 @@ class Market:
     @cached_property
     def columns(self) -> dict[str, int]:
         return {asset: column for column, asset in enumerate(self.assets)}
+
+    def realised_return(self, book: Book, horizon: int, as_first_seen: bool = False) -> float:
+        """The return of buying these weights at the close and holding them.
+
+        `as_first_seen` leaves out what only later prices showed, such as that one was a bad print.
+        """
+        first = self.rows[book.as_of] + 1
+        columns = [self.columns[asset] for asset in book.assets]
+        growth = np.prod(1.0 + self.returns[first : first + horizon, columns], axis=0)
+        return float((growth - 1.0) @ book.weights)
 
 
 def load_market(db: Database, folder: Path, settings: Settings, run_id: int) -> Market:

@@ -70,14 +70,15 @@ def _update(
     store_notices(db, notices, run_id)
     catch_up = CatchUp(db, settings, runner, run_id, held)
     refused = {each.portfolio: each for each in notices if each.kind == FAULT}
-    sound = [name for name in settings.portfolios if name not in refused]
+    sound = {name: days[-1] for name in settings.portfolios if name not in refused}
     catch_up.run(list(blocks(market, rows, settings.estimation)), sound)
     faults = describe_faults([*refused.values(), *catch_up.faults])
     span = forecast_span(db)
     if span is None:
         raise TailwatchError("\n".join(faults))
 
-    runner.step("settle outcomes", lambda: settle_outcomes(db, market, max(span[1], days[-1])))
+    until = max(span[1], days[-1])
+    runner.step("settle outcomes", lambda: settle_outcomes(db, settings, market, until, run_id))
     runner.step("backtest", lambda: review_day(db, settings, days[-1]))
     runs.finish_run(db, run_id, _now(), days[-1], "partial" if faults else "ok")
     return days[-1], faults

@@ -6,22 +6,17 @@ import numpy as np
 
 from tailwatch.riskmodels.risk.distribution import probability_transform
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse import outcomes
-from tailwatch.warehouse.books import Book, stored_books
+from tailwatch.warehouse.books import stored_books
 from tailwatch.warehouse.database import Database
 
 DAYS_AT_A_TIME = 250
 
 
-def realised_return(market: Market, book: Book, horizon: int) -> float:
-    """The return of buying these weights at the close and holding them."""
-    first = market.rows[book.as_of] + 1
-    columns = [market.columns[asset] for asset in book.assets]
-    growth = np.prod(1.0 + market.returns[first : first + horizon, columns], axis=0)
-    return float((growth - 1.0) @ book.weights)
-
-
-def settle_outcomes(db: Database, market: Market, until: date) -> None:
+def settle_outcomes(
+    db: Database, settings: Settings, market: Market, until: date, run_id: int
+) -> None:
     """Store the outcome of every forecast whose horizon has ended by `until`."""
     days = [day for day in outcomes.open_dates(db) if day < until and day in market.rows]
     for start in range(0, len(days), DAYS_AT_A_TIME):
@@ -36,7 +31,7 @@ def settle_outcomes(db: Database, market: Market, until: date) -> None:
             (each.as_of, each.portfolio): each for each in stored_books(db, chunk[0], chunk[-1])
         }
         keys = list(zip(ended["as_of"], ended["portfolio"], ended["horizon"], strict=True))
-        returns = {key: realised_return(market, books[key[:2]], key[2]) for key in set(keys)}
+        returns = {key: market.realised_return(books[key[:2]], key[2]) for key in set(keys)}
         realised = np.array([returns[key] for key in keys])
         outcomes.store_outcomes(
             db,

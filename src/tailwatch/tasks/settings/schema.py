@@ -1,16 +1,15 @@
 """The settings as a whole."""
 
 import hashlib
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tailwatch.tasks.settings.base import Confidence, Day, Many, Table
+from tailwatch.tasks.settings.base import Day, Table
 from tailwatch.tasks.settings.data import Data
 from tailwatch.tasks.settings.models import Models
 from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
-
-_Distinct = AfterValidator(lambda values: tuple(sorted(set(values))))
+from tailwatch.tasks.settings.risk import Risk
 
 
 class Schedule(Table):
@@ -34,11 +33,6 @@ class Estimation(Table):
                 "Raise the one or lower the other."
             )
         return self
-
-
-class Risk(Table):
-    confidence: Annotated[Many[Confidence], Field(min_length=1), _Distinct] = (0.95, 0.975, 0.99)
-    horizons: Annotated[Many[Literal[1]], Field(min_length=1), _Distinct] = (1,)
 
 
 class Report(Table):

@@ -1,0 +1,2 @@
+-- The quality of the data, currencies, and revisions.
+SELECT 1;
