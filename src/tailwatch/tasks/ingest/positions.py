@@ -1,16 +1,23 @@
-"""Files of weights."""
+"""Files of holdings."""
 
 from pathlib import Path
 
 import pandas as pd
 
-from tailwatch.errors import InputError
-from tailwatch.tasks.ingest.tables import numbers, read_table
+from tailwatch.tasks.ingest.readings import PositionsReading
+from tailwatch.tasks.ingest.tables import dates, numbers, read_table
+from tailwatch.tasks.settings.sources import PositionsSource
 
 
-def read_weights(path: Path) -> pd.Series:
-    """Weights by asset."""
+def read_positions(folder: Path, source: PositionsSource) -> PositionsReading:
+    path = folder / source.path
     table = read_table(path).rename(columns=str.lower)
-    if not {"asset", "weight"} <= set(table.columns) or "date" in table:
-        raise InputError(f'{path.name} needs the columns "asset" and "weight", and no dates.')
-    return numbers(table["weight"], path).groupby(table["asset"]).sum()
+    rows = pd.DataFrame({"asset": table["asset"]})
+    rows.insert(0, "date", dates(table["date"], path) if "date" in table else pd.NaT)
+    for name, default in {"kind": "asset", "label": "", "currency": ""}.items():
+        rows[name] = table.get(name, default)
+    for name in ("quantity", "value", "weight", "notional", "multiplier"):
+        rows[name] = (
+            numbers(table[name][table[name] != ""], path) if name in table else float("nan")
+        )
+    return PositionsReading(rows.reset_index(drop=True), ())
