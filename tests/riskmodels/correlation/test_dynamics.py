@@ -94,7 +94,7 @@ def test_deco_matches_full_matrices_through_gaps():
 
 @pytest.mark.parametrize("rho", [-0.3, 0.0, 0.7])
 def test_equicorrelated_draws_have_the_matrix_that_is_never_formed(rho):
-    found = matrix_of(Equicorrelation(rho, 4))
+    found = matrix_of(Equicorrelation(rho, 4, DecoFit(rho, 0.0, 0.0, rho)))
     np.testing.assert_allclose(found, equicorrelation(4, rho), atol=1e-6)
 
 

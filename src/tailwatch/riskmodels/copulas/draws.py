@@ -19,7 +19,7 @@ def base_draws(draws: Draws, direction: FloatArray) -> tuple[SingleArray, FloatA
     """
     generator = draws.generator()
     n_draws = (draws.n_scenarios + 1) // 2
-    strata = generator.permutation(n_draws)
+    strata = draws.strata(n_draws)
     lower_half = (strata + generator.random(n_draws)) / (2 * n_draws)
     common = special.ndtri(np.maximum(lower_half, EDGE)) * generator.choice([-1.0, 1.0], n_draws)
     uniforms = (strata * GOLDEN_FRACTION + generator.random()) % 1.0

@@ -4,8 +4,9 @@ The fit has two steps (Jin and Lehnert, 2.2.1): the correlation by the Gaussian 
 the family with that correlation held fixed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Protocol
 
 import numpy as np
@@ -45,12 +46,27 @@ class EllipticalSampler:
     correlation_after: Callable[[int], Correlation]
     normals: SingleArray
     scales: SingleArray | None
+    draws: Draws
 
     def latent(self, n_seen: int) -> SingleArray:
         latent = self.correlation_after(n_seen).correlate(self.normals)
         if self.scales is not None:
             latent *= self.scales
         return latent
+
+    def path(
+        self, n_seen: int, scores_of: Callable[[SingleArray], SingleArray]
+    ) -> Iterator[SingleArray]:
+        """Correlation answers x as it does −x, so the mirror image of a path is a path too."""
+        correlation, latent = self.correlation_after(n_seen), self.latent(n_seen)
+        for n_ahead in count(1):
+            yield latent
+            generator = self.draws.ahead(n_ahead).generator()
+            correlation = correlation.after(scores_of(latent), generator)
+            latent = correlation.correlate(generator.standard_normal(latent.shape, np.float32))
+            if self.scales is not None:
+                # They are spread evenly over their distribution, so a new order is a new draw.
+                latent *= self.scales[..., generator.permutation(latent.shape[1])]
 
 
 @dataclass(frozen=True)
@@ -73,7 +89,7 @@ class EllipticalFit:
     def sampler(self, scores: FloatArray, draws: Draws) -> EllipticalSampler:
         correlation_after = self.correlation.forecaster(scores)
         normals, uniforms = base_draws(draws, correlation_after(self.n_window).common_direction())
-        return EllipticalSampler(correlation_after, normals, self.family.scales(uniforms))
+        return EllipticalSampler(correlation_after, normals, self.family.scales(uniforms), draws)
 
 
 @dataclass(frozen=True)

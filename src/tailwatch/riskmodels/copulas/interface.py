@@ -4,7 +4,8 @@ Uniforms go in as normal scores Φ⁻¹(u), of shape (n_days, n_assets), with Na
 come out on the copula's own latent scale, from which a table leads straight to each return.
 """
 
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy import special
@@ -28,6 +29,16 @@ class Sampler(Protocol):
         A copula that is symmetric about zero may give only the first half of the scenarios,
         rounded up. The rest are then their mirror images.
         """
+
+
+@runtime_checkable
+class MovingSampler(Sampler, Protocol):
+    """Of a copula that learns from each day. Any other has its paths drawn day by day afresh."""
+
+    def path(
+        self, n_seen: int, scores_of: Callable[[SingleArray], SingleArray]
+    ) -> Iterator[SingleArray]:
+        """`latent`, then each later day's draws. `scores_of` turns draws into normal scores."""
 
 
 class CopulaFit(Protocol):

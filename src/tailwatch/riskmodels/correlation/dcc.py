@@ -9,8 +9,8 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.correlation.constant import ConstantFit
 from tailwatch.riskmodels.correlation.dcc_pairs import composite_likelihood, pair_paths
+from tailwatch.riskmodels.correlation.dcc_paths import DccPaths
 from tailwatch.riskmodels.correlation.interface import Correlation, CorrelationFit
-from tailwatch.riskmodels.correlation.matrices import FullCorrelation
 from tailwatch.riskmodels.correlation.pairs import neighbouring_pairs
 from tailwatch.riskmodels.correlation.target import long_run_correlation
 from tailwatch.riskmodels.estimation.scoring import Region, maximise
@@ -40,8 +40,11 @@ class DccFit:
         # Every day is reached from the window's end in one step, so that it has the same bits
         # whichever days were asked for before it, and a day not asked for costs nothing.
         anchor = self._advance(self.target, scores[: self.n_window], precision)
-        return lambda n_seen: FullCorrelation.of(
-            self._advance(anchor, scores[self.n_window : n_seen], precision)
+        return lambda n_seen: DccPaths(
+            self.alpha,
+            self.beta,
+            self.target,
+            self._advance(anchor, scores[self.n_window : n_seen], precision),
         )
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:

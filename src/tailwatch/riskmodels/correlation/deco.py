@@ -5,7 +5,7 @@ A day enters only through the count, sum and sum of squares of its scores: no ma
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,18 +23,24 @@ MAX_BETA = 0.999
 class Equicorrelation:
     """Its symmetric root stretches the assets' mean by one factor and the rest by another."""
 
-    rho: float
+    rho: float | FloatArray  # for all paths, or for each
     n_assets: int
+    fit: "DecoFit"
 
     def correlate(self, normals: SingleArray) -> SingleArray:
-        own = math.sqrt(1.0 - self.rho)
-        common = math.sqrt(1.0 + (self.n_assets - 1) * self.rho)
-        result = normals * np.float32(own)
-        result += normals.mean(axis=0) * np.float32(common - own)
+        own = np.sqrt(1.0 - self.rho)
+        common = np.sqrt(1.0 + (self.n_assets - 1) * self.rho)
+        result: SingleArray = normals * own.astype(np.float32)
+        result += normals.mean(axis=0) * (common - own).astype(np.float32)
         return result
 
     def common_direction(self) -> FloatArray:
-        return np.full(self.n_assets, math.sqrt(1.0 + (self.n_assets - 1) * self.rho))
+        return np.full(self.n_assets, math.sqrt(1.0 + (self.n_assets - 1) * np.mean(self.rho)))
+
+    def after(self, scores: SingleArray, generator: np.random.Generator) -> "Equicorrelation":
+        updates = daily_summaries(scores.astype(np.float64))[3]
+        moved = self.fit.omega + self.fit.alpha * updates + self.fit.beta * self.rho
+        return replace(self, rho=np.where(np.isnan(updates), self.rho, moved))
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ class DecoFit:
 
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
         path, n_assets = self.path(scores), scores.shape[1]
-        return lambda n_seen: Equicorrelation(float(path[n_seen]), n_assets)
+        return lambda n_seen: Equicorrelation(float(path[n_seen]), n_assets, self)
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
         return np.tile(self.path(scores)[:-1], (len(pairs), 1))

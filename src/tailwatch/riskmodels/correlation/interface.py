@@ -6,6 +6,8 @@ Throughout, `scores` are normal scores Φ⁻¹(u), of shape (n_days, n_assets), 
 from collections.abc import Callable
 from typing import Protocol
 
+import numpy as np
+
 from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.findings import Note, Parameter
 
@@ -18,6 +20,9 @@ class Correlation(Protocol):
 
     def common_direction(self) -> FloatArray:
         """A'1: the direction of the independent normals that moves the sum of the assets."""
+
+    def after(self, scores: SingleArray, generator: np.random.Generator) -> "Correlation":
+        """The next day's, on each path, after its simulated scores (n_assets, n_paths)."""
 
 
 class CorrelationFit(Protocol):

@@ -27,6 +27,9 @@ class FullCorrelation:
     def common_direction(self) -> FloatArray:
         return np.asarray(self.root.sum(axis=0, dtype=np.float64))
 
+    def after(self, scores: SingleArray, generator: np.random.Generator) -> "FullCorrelation":
+        return self
+
 
 def unit_diagonal(matrix: FloatArray) -> FloatArray:
     spread = np.sqrt(np.diagonal(matrix))

@@ -63,6 +63,19 @@ class Filter:
         variances = self.variance.variances(self.variance_values, residuals, self.initial_variance)
         return Path(means, np.sqrt(variances))
 
+    def step(
+        self, means: FloatArray | float, variances: FloatArray, innovations: FloatArray
+    ) -> tuple[FloatArray, FloatArray | float, FloatArray]:
+        """A simulated day on each of many paths: its returns, then the next means and variances."""
+        residuals = np.sqrt(variances)
+        residuals *= innovations
+        returns = residuals + means
+        return (
+            returns,
+            self.mean.step(self.mean_values, returns),
+            self.variance.step(self.variance_values, variances, residuals),
+        )
+
 
 def fit_filter(returns: FloatArray, mean: Mean, variance: Variance, density: Density) -> Filter:
     present = returns[~np.isnan(returns)]

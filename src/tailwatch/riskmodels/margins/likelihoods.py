@@ -36,11 +36,27 @@ class NormalDensity:
         return normal_likelihood(residuals, variances, regressors, gradients)
 
 
+@dataclass(frozen=True)
+class StudentDensity:
+    """A t of unit variance and fixed degrees of freedom, which one wild day cannot rule."""
+
+    degrees: float = 8.0
+
+    def evaluate(
+        self,
+        residuals: FloatArray,
+        variances: FloatArray,
+        regressors: FloatArray,
+        gradients: FloatArray,
+    ) -> Evaluation:
+        return student_likelihood(self.degrees, residuals, variances, regressors, gradients)
+
+
 @summing_kernel
 def normal_likelihood(
     residuals: FloatArray, variances: FloatArray, regressors: FloatArray, gradients: FloatArray
 ) -> Evaluation:
-    n_values, n_days = gradients.shape
+    n_days = len(residuals)
     precisions = np.empty(n_days)  # zero on a missing day, which drops it from every sum
     by_mean, by_variance = np.empty(n_days), np.empty(n_days)
     total = 0.0
@@ -52,17 +68,63 @@ def normal_likelihood(
         by_mean[day] = residual * precision
         by_variance[day] = 0.5 * (square - 1.0) * precision
         total += square + (math.log(2.0 * math.pi) if present else 0.0)
-    # One logarithm for many days: it would otherwise cost more than the rest of the pass.
-    product = 1.0
+    total += _sum_of_logs(variances, residuals)
+    score = _score(by_mean, by_variance, regressors, gradients)
+    return -0.5 * total, score, _information(1.0, 0.5, precisions, regressors, gradients)
+
+
+@summing_kernel
+def student_likelihood(
+    degrees: float,
+    residuals: FloatArray,
+    variances: FloatArray,
+    regressors: FloatArray,
+    gradients: FloatArray,
+) -> Evaluation:
+    n_days = len(residuals)
+    precisions, spreads = np.empty(n_days), np.empty(n_days)
+    by_mean, by_variance = np.empty(n_days), np.empty(n_days)
+    constant = math.lgamma(degrees / 2 + 0.5) - math.lgamma(degrees / 2)
+    constant -= 0.5 * math.log(math.pi * (degrees - 2.0))
+    total = 0.0
     for day in range(n_days):
+        present = not np.isnan(residuals[day])
+        residual = residuals[day] if present else 0.0
+        precision = precisions[day] = 1.0 / variances[day] if present else 0.0
+        square = residual * residual * precision
+        spreads[day] = 1.0 + square / (degrees - 2.0)
+        weight = (degrees + 1.0) / (degrees - 2.0 + square)
+        by_mean[day] = weight * residual * precision
+        by_variance[day] = 0.5 * (weight * square - 1.0) * precision
+        total += constant if present else 0.0
+    total -= 0.5 * _sum_of_logs(variances, residuals)
+    total -= 0.5 * (degrees + 1.0) * _sum_of_logs(spreads, residuals)
+    share = degrees / (degrees + 3.0)
+    in_mean, in_variance = share * (degrees + 1.0) / (degrees - 2.0), 0.5 * share
+    score = _score(by_mean, by_variance, regressors, gradients)
+    return total, score, _information(in_mean, in_variance, precisions, regressors, gradients)
+
+
+@summing_kernel
+def _sum_of_logs(values: FloatArray, residuals: FloatArray) -> float:
+    """Over the days present. One logarithm serves many: it costs more than the rest of a pass."""
+    total, product = 0.0, 1.0
+    for day in range(len(residuals)):
         if not np.isnan(residuals[day]):
-            product *= variances[day] if variances[day] > 0.0 else np.nan
+            product *= values[day] if values[day] > 0.0 else np.nan
         if not 1e-100 < product < 1e100:
             total += math.log(product)
             product = 1.0
-    total += math.log(product)
+    return total + math.log(product)
 
-    score, information = np.empty(n_values), np.empty((n_values, n_values))
+
+@summing_kernel
+def _score(
+    by_mean: FloatArray, by_variance: FloatArray, regressors: FloatArray, gradients: FloatArray
+) -> FloatArray:
+    """From the slopes of each day's log density in its mean and in its variance."""
+    n_values, n_days = gradients.shape
+    score = np.empty(n_values)
     for i in range(n_values):
         slope = 0.0
         for day in range(n_days):
@@ -71,16 +133,31 @@ def normal_likelihood(
             for day in range(n_days):
                 slope += by_mean[day] * regressors[i, day]
         score[i] = slope
+    return score
+
+
+@summing_kernel
+def _information(
+    in_mean: float,
+    in_variance: float,
+    precisions: FloatArray,
+    regressors: FloatArray,
+    gradients: FloatArray,
+) -> FloatArray:
+    """From a symmetric density's information in its mean and variance, at unit variance."""
+    n_values, n_days = gradients.shape
+    information = np.empty((n_values, n_values))
+    for i in range(n_values):
         for j in range(i + 1):
-            entry = 0.0
+            of_variance = of_mean = 0.0
             for day in range(n_days):
-                entry += precisions[day] * precisions[day] * gradients[i, day] * gradients[j, day]
-            entry *= 0.5
+                weight = precisions[day] * precisions[day]
+                of_variance += weight * gradients[i, day] * gradients[j, day]
             if i < regressors.shape[0]:
                 for day in range(n_days):
-                    entry += precisions[day] * regressors[i, day] * regressors[j, day]
-            information[i, j] = information[j, i] = entry
-    return -0.5 * total, score, information
+                    of_mean += precisions[day] * regressors[i, day] * regressors[j, day]
+            information[i, j] = information[j, i] = in_variance * of_variance + in_mean * of_mean
+    return information
 
 
 @summing_kernel

@@ -17,6 +17,9 @@ class Mean(Protocol):
     def regressors(self, returns: FloatArray, average: float) -> FloatArray:
         """(n_values, n_days + 1), never NaN: `average` stands in for a lag that is missing."""
 
+    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+        """The next day's mean on each of many paths, after these returns."""
+
     def start(self, average: float) -> FloatArray: ...
 
     def region(self) -> Region: ...
@@ -31,6 +34,9 @@ class ZeroMean:
 
     def regressors(self, returns: FloatArray, average: float) -> FloatArray:
         return np.empty((0, len(returns) + 1))
+
+    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+        return 0.0
 
     def start(self, average: float) -> FloatArray:
         return np.empty(0)
@@ -48,6 +54,9 @@ class ConstantMean:
 
     def regressors(self, returns: FloatArray, average: float) -> FloatArray:
         return np.ones((1, len(returns) + 1))
+
+    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+        return float(values[0])
 
     def start(self, average: float) -> FloatArray:
         return np.array([average])
@@ -70,6 +79,9 @@ class Ar1Mean:
         regressors[1, 0] = average
         regressors[1, 1:] = np.where(np.isnan(returns), average, returns)
         return regressors
+
+    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+        return np.asarray(values[0] + values[1] * returns)
 
     def start(self, average: float) -> FloatArray:
         return np.array([average, 0.0])

@@ -32,6 +32,9 @@ class Variance(Protocol):
     def variances(self, values: FloatArray, residuals: FloatArray, initial: float) -> FloatArray:
         """(n_days + 1,), from a variance of `initial` on the day before the first."""
 
+    def step(self, values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
+        """The next day's variance on each of many paths."""
+
     def gradients(
         self,
         values: FloatArray,
@@ -50,6 +53,9 @@ class _GjrRecursion:
 
     def variances(self, values: FloatArray, residuals: FloatArray, initial: float) -> FloatArray:
         return gjr_variances(values, residuals, initial)
+
+    def step(self, values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
+        return gjr_step(values, variances, residuals)
 
     def gradients(
         self,
@@ -127,6 +133,18 @@ def gjr_variances(values: FloatArray, residuals: FloatArray, initial: float) -> 
             variance = omega + alpha * residual * residual + gamma * fall * fall + beta * variance
         variances[day + 1] = variance
     return variances
+
+
+@kernel
+def gjr_step(values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
+    omega, alpha, beta = values[0], values[1], values[2]
+    gamma = values[3] if len(values) > 3 else 0.0
+    result = np.empty(len(variances))
+    for path in range(len(variances)):
+        residual, fall = residuals[path], min(residuals[path], 0.0)
+        news = alpha * residual * residual + gamma * fall * fall
+        result[path] = omega + news + beta * variances[path]
+    return result
 
 
 @kernel

@@ -3,29 +3,67 @@
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count, islice
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, SingleArray
-from tailwatch.riskmodels.copulas.interface import Copula, CopulaFit, Sampler, normal_scores
+from tailwatch.riskmodels.copulas.interface import Copula, CopulaFit, MovingSampler, normal_scores
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.margin import Margin, MarginFit
-from tailwatch.riskmodels.models.days import rows_seen
+from tailwatch.riskmodels.models.asset_paths import cumulative_log_returns, simple_returns
+from tailwatch.riskmodels.models.days import require_horizon, rows_seen
 from tailwatch.riskmodels.models.interface import Prediction, Window
-from tailwatch.riskmodels.models.tables import latent_grid, look_up, return_tables
+from tailwatch.riskmodels.models.tables import N_CELLS, latent_grid, look_up, return_tables
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.riskmodels.risk.scenarios import Draws, Scenarios
 
 WORST_RETURN = -0.9999  # a total loss has no logarithm
 
 
-@dataclass(frozen=True)
 class _Block:
     """What all the days of one call to `outlooks` share."""
 
-    sampler: Sampler
-    innovation_tables: SingleArray  # (n_assets, n_grid)
-    n_scenarios: int
+    def __init__(self, fit: "CopulaModelFit", scores: FloatArray, draws: Draws) -> None:
+        self._fit, self._scores, self._draws = fit, scores, draws
+        self._cdfs = fit.copula.latent_cdfs(latent_grid())
+        self._innovation_tables = np.empty((len(self._cdfs), N_CELLS + 1), dtype=np.float32)
+        for asset, margin in enumerate(fit.margins):
+            self._innovation_tables[asset] = margin.innovations.quantile(self._cdfs[asset])
+        self._sampler = fit.copula.sampler(scores, draws)
+        self.strata = cache(draws.strata)
+
+    def next_day(
+        self, n_seen: int, means: FloatArray, volatilities: FloatArray
+    ) -> tuple[FloatArray, int]:
+        """Simple returns (n_assets, n_scenarios), and how many are not mirror images."""
+        tables = return_tables(self._innovation_tables, means, volatilities)
+        latent = self._sampler.latent(n_seen)
+        return look_up(tables, latent, self._draws.n_scenarios), latent.shape[1]
+
+    def paths(
+        self, n_seen: int, means: FloatArray, volatilities: FloatArray
+    ) -> Iterator[FloatArray]:
+        """Log returns (n_assets, n_scenarios) from now until each later day."""
+        n_paths = self._draws.n_scenarios
+        innovations = (
+            look_up(self._innovation_tables, latent, n_paths) for latent in self._latents(n_seen)
+        )
+        filters = [margin.filter for margin in self._fit.margins]
+        return cumulative_log_returns(filters, means, volatilities, innovations, n_paths)
+
+    def _latents(self, n_seen: int) -> Iterator[SingleArray]:
+        if isinstance(self._sampler, MovingSampler):
+            tables = normal_scores(np.stack(self._cdfs)).astype(np.float32)
+            yield from self._sampler.path(
+                n_seen, lambda latent: look_up(tables, latent, latent.shape[1]).astype(np.float32)
+            )
+        else:
+            yield self._sampler.latent(n_seen)
+            for n_ahead in count(1):
+                draws = self._draws.ahead(n_ahead)
+                yield self._fit.copula.sampler(self._scores, draws).latent(n_seen)
 
 
 class CopulaOutlook:
@@ -34,22 +72,40 @@ class CopulaOutlook:
     ) -> None:
         self.means, self.volatilities = means, volatilities  # of the next day's log returns
         self._block, self._n_seen = block, n_seen
-        self._scenarios: Scenarios | None = None
+        self._scenarios: dict[int, Scenarios] = {}
+        self._n_draws = 0
+        # The paths stay where they were left, so that a longer horizon goes on from a shorter.
+        self._paths: Iterator[FloatArray] | None = None
+        self._n_walked = 0
         # Not cached_property: in Python 3.11 its one lock would queue every outlook.
         self._lock = threading.Lock()
 
-    def scenarios(self) -> Scenarios:
+    def scenarios(self, horizon: int = 1) -> Scenarios:
+        require_horizon(horizon)
         with self._lock:
-            if self._scenarios is None:
-                block = self._block
-                tables = return_tables(block.innovation_tables, self.means, self.volatilities)
-                returns = look_up(tables, block.sampler.latent(self._n_seen), block.n_scenarios)
-                returns.flags.writeable = False
-                self._scenarios = Scenarios(returns.T)
-            return self._scenarios
+            if not self._scenarios:
+                returns, self._n_draws = self._block.next_day(
+                    self._n_seen, self.means, self.volatilities
+                )
+                self._keep(1, returns)
+            if horizon not in self._scenarios:
+                self._keep(horizon, simple_returns(self._walk_to(horizon)))
+            return self._scenarios[horizon]
 
-    def predict(self, weights: FloatArray) -> Prediction:
-        return Prediction(Sample(self.scenarios().portfolio_returns(weights)))
+    def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
+        returns = self.scenarios(horizon).portfolio_returns(weights)
+        return Prediction(Sample(returns, self._block.strata(self._n_draws)))
+
+    def _walk_to(self, horizon: int) -> FloatArray:
+        if self._paths is None or self._n_walked > horizon:
+            self._paths = self._block.paths(self._n_seen, self.means, self.volatilities)
+            self._n_walked = 0
+        n_skipped, self._n_walked = horizon - self._n_walked - 1, horizon
+        return next(islice(self._paths, n_skipped, None))
+
+    def _keep(self, horizon: int, returns: FloatArray) -> None:
+        returns.flags.writeable = False
+        self._scenarios[horizon] = Scenarios(returns.T)
 
 
 @dataclass(frozen=True)
@@ -77,11 +133,7 @@ class CopulaModelFit:
     def outlooks(self, returns: FloatArray, n_days: int, draws: Draws) -> Iterator[CopulaOutlook]:
         days = rows_seen(returns, n_days, (self.n_window, len(self.margins)))
         scores, means, volatilities = _filter(self.margins, _log_series(returns), n_days)
-        cdfs = self.copula.latent_cdfs(latent_grid())
-        tables = np.empty((len(cdfs), len(cdfs[0])), dtype=np.float32)
-        for asset, margin in enumerate(self.margins):
-            tables[asset] = margin.innovations.quantile(cdfs[asset])
-        block = _Block(self.copula.sampler(scores, draws), tables, draws.n_scenarios)
+        block = _Block(self, scores, draws)
         return (
             CopulaOutlook(block, n_seen, means[day], volatilities[day])
             for day, n_seen in enumerate(days)

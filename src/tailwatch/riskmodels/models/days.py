@@ -1,4 +1,4 @@
-"""Which days a call to `outlooks` asks for."""
+"""Which days an outlook is asked for, and how far ahead."""
 
 from tailwatch.riskmodels.arrays import FloatArray
 
@@ -12,3 +12,8 @@ def rows_seen(returns: FloatArray, n_days: int, window_shape: tuple[int, ...]) -
     if first < n_window:
         raise ValueError("An outlook before the refit date would rest on later returns.")
     return range(first, len(returns) + 1)
+
+
+def require_horizon(horizon: int) -> None:
+    if horizon < 1:
+        raise ValueError(f"A horizon is at least one day, not {horizon}.")

@@ -30,16 +30,19 @@ class Prediction:
 class Outlook(Protocol):
     """What a model knows at one day's close."""
 
-    def predict(self, weights: FloatArray) -> Prediction:
-        """The next day's simple return for `weights` (n_assets,); the remainder is cash."""
+    def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
+        """The simple return of buying `weights` (n_assets,) and holding them for `horizon` days.
+
+        The remainder is cash. Beyond one day it comes from simulated paths.
+        """
 
 
 @runtime_checkable
 class JointOutlook(Outlook, Protocol):
     """The outlook of a model of all assets together."""
 
-    def scenarios(self) -> Scenarios:
-        """The next day's returns. `predict` measures these same scenarios."""
+    def scenarios(self, horizon: int = 1) -> Scenarios:
+        """The returns over `horizon` days. `predict` measures these same scenarios."""
 
 
 class Fit(Protocol):

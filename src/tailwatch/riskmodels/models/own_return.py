@@ -5,20 +5,35 @@ Nothing can be estimated until the weights are known, so the work is done in `pr
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.compiled import kernel
-from tailwatch.riskmodels.models.days import rows_seen
+from tailwatch.riskmodels.models.days import require_horizon, rows_seen
+from tailwatch.riskmodels.models.holding import SimulatedDay, held_returns
 from tailwatch.riskmodels.models.interface import Prediction, Window
-from tailwatch.riskmodels.risk.distribution import Normal
+from tailwatch.riskmodels.risk.distribution import Normal, Sample
 from tailwatch.riskmodels.risk.scenarios import Draws
 
 CACHED_PORTFOLIOS = 512
-Forecaster = Callable[[int], Prediction]  # from the number of rows seen
+
+
+class Forecaster(Protocol):
+    """Of one portfolio's return, on the days after the first `n_seen`."""
+
+    def next_day(self, n_seen: int) -> Prediction: ...
+
+    def paths(
+        self, n_seen: int, past_days: Iterator[IntArray], draws: Draws
+    ) -> Iterator[FloatArray]:
+        """Each later day's returns (n_scenarios,), given the past day that each path drew."""
+
+    def memory(self, n_seen: int) -> IntArray:
+        """The past days, none of them missing, that paths draw from."""
 
 
 class OwnReturnModel(ABC):
@@ -37,10 +52,34 @@ class OwnReturnModel(ABC):
 @dataclass(frozen=True)
 class OwnReturnOutlook:
     forecaster_for: Callable[[bytes], Forecaster]
+    series: FloatArray  # (n_assets, n_days)
     n_seen: int
+    draws: Draws
 
-    def predict(self, weights: FloatArray) -> Prediction:
-        return self.forecaster_for(np.asarray(weights, dtype=np.float64).tobytes())(self.n_seen)
+    def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
+        require_horizon(horizon)
+        weights = np.asarray(weights, dtype=np.float64)
+        if weights.shape != (len(self.series),) or not np.isfinite(weights).all():
+            raise ValueError(f"A portfolio needs {len(self.series)} finite weights.")
+        if not weights.any():
+            return Prediction(Normal(0.0, 0.0))
+        forecaster = self.forecaster_for(weights.tobytes())
+        prediction = forecaster.next_day(self.n_seen)
+        if horizon == 1:
+            return prediction
+        return replace(prediction, distribution=self._simulate(forecaster, weights, horizon))
+
+    def _simulate(self, forecaster: Forecaster, weights: FloatArray, horizon: int) -> Sample:
+        held, memory = np.flatnonzero(weights), forecaster.memory(self.n_seen)
+        n_paths = self.draws.n_scenarios
+        picks = [
+            self.draws.ahead(n_ahead).generator().integers(len(memory), size=n_paths)
+            for n_ahead in range(horizon)
+        ]
+        paths = forecaster.paths(self.n_seen, (memory[each] for each in picks), self.draws)
+        days = map(SimulatedDay, paths, picks)
+        returns = held_returns(self.series[np.ix_(held, memory)], weights[held], days, n_paths)
+        return Sample(returns, np.arange(n_paths))
 
 
 @dataclass(frozen=True)
@@ -60,17 +99,12 @@ class OwnReturnFit:
         @lru_cache(maxsize=CACHED_PORTFOLIOS)
         def forecaster_for(packed_weights: bytes) -> Forecaster:
             weights = np.frombuffer(packed_weights).copy()
-            if len(weights) != self.n_assets or not np.isfinite(weights).all():
-                raise ValueError(f"A portfolio needs {self.n_assets} finite weights.")
-            held = np.flatnonzero(weights)
-            if len(held) == 0:
-                return lambda n_seen: Prediction(Normal(0.0, 0.0))
-            history = _portfolio_history(series, weights, held)
+            history = _portfolio_history(series, weights, np.flatnonzero(weights))
             if np.isnan(history[: self.n_window]).all():
                 raise ValueError("No day in the window has a return for every asset held.")
             return self.model.forecaster(history, self.n_window)
 
-        return (OwnReturnOutlook(forecaster_for, n_seen) for n_seen in days)
+        return (OwnReturnOutlook(forecaster_for, series, n_seen, draws) for n_seen in days)
 
 
 @kernel

@@ -14,8 +14,10 @@ from tailwatch.riskmodels.correlation.deco import Deco
 from tailwatch.riskmodels.correlation.interface import Dynamics
 from tailwatch.riskmodels.margins.innovations import Empirical
 from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
+from tailwatch.riskmodels.margins.likelihoods import StudentDensity
 from tailwatch.riskmodels.margins.margin import Margin
 from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean
+from tailwatch.riskmodels.margins.ngarch import Ngarch
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.baselines import Ewma, Filtered, Historical
 from tailwatch.riskmodels.models.copula_model import CopulaModel
@@ -61,6 +63,10 @@ PRESETS: Mapping[str, Preset] = MappingProxyType(
         "fhs": Preset(
             Filtered(Margin(ConstantMean(), Gjr(), Empirical())),
             "Past returns rescaled to today's volatility",
+        ),
+        "portfolio-ngarch": Preset(
+            Filtered(Margin(ConstantMean(), Ngarch(), Empirical(), StudentDensity(8.0))),
+            "Past returns rescaled to a volatility that answers falls more than rises",
         ),
     }
 )

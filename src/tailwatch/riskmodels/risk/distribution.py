@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.measures import boundary_rank, expected_shortfall, value_at_risk
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.risk.measures import boundary_rank, shortfall_of_sorted
+from tailwatch.riskmodels.risk.simulation_error import SimulationError, simulation_error
 
 # A forecast is stored as its quantiles at these probabilities: changing them changes the format.
 _LOWER_HALF = np.r_[1, 2, 5, 10, 15, 20, 30:101:10, 125:301:25, 350:1001:50, 1250:5000:250]
@@ -27,25 +28,34 @@ class Distribution(Protocol):
     def quantiles(self) -> FloatArray:
         """Returns at `PROBABILITIES`; the one at p is minus the VaR at confidence 1 - p."""
 
+    def simulation_error(self, confidence: float) -> SimulationError | None:
+        """None if no random numbers were drawn."""
 
-@dataclass(frozen=True)
+
 class Sample:
-    """Equally likely returns."""
+    """Equally likely returns. Simulated ones come with their draws' `strata`."""
 
-    returns: FloatArray
+    def __init__(self, returns: FloatArray, strata: IntArray | None = None) -> None:
+        self.returns, self._strata = returns, strata
+        self._losses = np.sort(-returns)  # one sort serves every figure
 
     @property
     def volatility(self) -> float:
         return float(self.returns.std())
 
     def value_at_risk(self, confidence: float) -> float:
-        return value_at_risk(-self.returns, confidence)
+        return float(self._losses[boundary_rank(len(self._losses), confidence)])
 
     def expected_shortfall(self, confidence: float) -> float:
-        return expected_shortfall(-self.returns, confidence)
+        return shortfall_of_sorted(self._losses, confidence)
 
     def quantiles(self) -> FloatArray:
-        return -np.sort(-self.returns)[boundary_rank(len(self.returns), 1.0 - PROBABILITIES)]
+        return -self._losses[boundary_rank(len(self._losses), 1.0 - PROBABILITIES)]
+
+    def simulation_error(self, confidence: float) -> SimulationError | None:
+        if self._strata is None:
+            return None
+        return simulation_error(-self.returns, self._losses, self._strata, confidence)
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,9 @@ class Normal:
 
     def quantiles(self) -> FloatArray:
         return np.asarray(self.mean - self.volatility * special.ndtri(1.0 - PROBABILITIES))
+
+    def simulation_error(self, confidence: float) -> None:
+        return None
 
 
 def probability_transform(quantiles: FloatArray, realised: FloatArray) -> FloatArray:

@@ -20,5 +20,9 @@ def value_at_risk(losses: FloatArray, confidence: float) -> float:
 
 def expected_shortfall(losses: FloatArray, confidence: float) -> float:
     """Mean loss beyond VaR, counting the boundary scenario by its fraction."""
-    var = value_at_risk(losses, confidence)
-    return var + float(np.maximum(losses - var, 0.0).mean()) / (1.0 - confidence)
+    return shortfall_of_sorted(np.sort(losses), confidence)
+
+
+def shortfall_of_sorted(losses: FloatArray, confidence: float) -> float:
+    tail = losses[int(boundary_rank(len(losses), confidence)) :]
+    return float(tail[0] + (tail - tail[0]).sum() / (len(losses) * (1.0 - confidence)))

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+
+_AHEAD, _STRATA = 101, 102  # streams of random numbers
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,14 @@ class Draws:
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, *stream])
+
+    def ahead(self, n_days: int) -> "Draws":
+        """Independent draws for the day that lies `n_days` after the first of a path."""
+        return Draws(self.n_scenarios, (*self.seed, _AHEAD, n_days))
+
+    def strata(self, n_draws: int) -> IntArray:
+        """Each draw's place on a lattice, if one is used. Shuffled, so any slice is a fair one."""
+        return self.generator(_STRATA).permutation(n_draws)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,63 @@
+"""DCC along simulated paths, without a matrix for each path.
+
+A path's Q is a matrix that all paths share, plus α βᵏ xx' for each of its own shocks x, k days old.
+The shared matrix's root times a normal vector, plus each shock times √(α βᵏ) times a normal number
+of its own, therefore has covariance Q exactly.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.compiled import kernel
+from tailwatch.riskmodels.correlation.matrices import FullCorrelation
+
+
+@dataclass(frozen=True)
+class DccPaths:
+    alpha: float
+    beta: float
+    target: FloatArray
+    shared: FloatArray
+    shocks: tuple[SingleArray, ...] = ()  # newest first, each (n_assets, n_paths)
+    multipliers: SingleArray | None = None  # (n_shocks, n_paths) independent normals
+
+    def correlate(self, normals: SingleArray) -> SingleArray:
+        if self.multipliers is None:
+            return FullCorrelation.of(self.shared).correlate(normals)
+        draws = np.linalg.cholesky(self.shared).astype(np.float32) @ normals
+        diagonals = np.empty_like(draws)
+        diagonals[:] = np.diagonal(self.shared)[:, None]
+        for age, (shock, multipliers) in enumerate(zip(self.shocks, self.multipliers, strict=True)):
+            root = np.float32(np.sqrt(self.alpha * self.beta**age))
+            _add_shock(draws, diagonals, root, shock, multipliers)
+        draws /= np.sqrt(diagonals, out=diagonals)
+        return draws
+
+    def common_direction(self) -> FloatArray:
+        return FullCorrelation.of(self.shared).common_direction()
+
+    def after(self, scores: SingleArray, generator: np.random.Generator) -> "DccPaths":
+        shocks = (scores, *self.shocks)
+        return replace(
+            self,
+            shared=(1.0 - self.alpha - self.beta) * self.target + self.beta * self.shared,
+            shocks=shocks,
+            multipliers=generator.standard_normal((len(shocks), scores.shape[1]), dtype=np.float32),
+        )
+
+
+@kernel
+def _add_shock(
+    draws: SingleArray,
+    diagonals: SingleArray,
+    root: np.float32,
+    shock: SingleArray,
+    multipliers: SingleArray,
+) -> None:
+    for asset in range(draws.shape[0]):
+        for path in range(draws.shape[1]):
+            term = root * shock[asset, path]
+            draws[asset, path] += term * multipliers[path]
+            diagonals[asset, path] += term * term

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from tailwatch.riskmodels.margins.fitter import fit_filter, margin_likelihood
+from tailwatch.riskmodels.margins.likelihoods import NormalDensity, StudentDensity
+from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean, ZeroMean
+from tailwatch.riskmodels.margins.ngarch import Ngarch
+from tailwatch.riskmodels.margins.variances import Garch, Gjr
+from tests.riskmodels.simulation import finite_differences, named, unit_t
+
+OMEGA, NEWS, THETA, BETA = 0.02, 0.06, 0.9, 0.87
+ALPHA = NEWS * (1 + THETA**2)
+
+
+def engle_ng(n_days, seed=0):
+    """Returns and their variances, with the recursion as Engle and Ng write it."""
+    innovations = unit_t(np.random.default_rng(seed), 8, n_days)
+    variances = np.ones(n_days)
+    for day in range(1, n_days):
+        variances[day] = OMEGA + variances[day - 1] * (
+            NEWS * (innovations[day - 1] - THETA) ** 2 + BETA
+        )
+    return np.sqrt(variances) * innovations, variances
+
+
+def test_the_likelihood_is_scipys_t_on_the_true_variances():
+    returns, variances = engle_ng(2000)
+    values = np.array([OMEGA, ALPHA, BETA, THETA])
+    filtered = Ngarch().variances(values, returns, (1 - OMEGA) / (ALPHA + BETA))[:-1]
+    np.testing.assert_allclose(filtered, variances, rtol=1e-10)
+    found = StudentDensity(8.0).evaluate(returns, variances, *np.empty((2, 0, 2000)))[0]
+    assert found == pytest.approx(stats.t.logpdf(returns, 8, scale=np.sqrt(variances * 0.75)).sum())
+
+
+@pytest.mark.parametrize("density", [NormalDensity(), StudentDensity(8.0)])
+def test_the_score_matches_finite_differences_through_gaps(density):
+    returns = engle_ng(400)[0]
+    returns[[0, 50, 51]] = np.nan
+    likelihood = margin_likelihood(returns, Ar1Mean(), Ngarch(), density)
+    values = np.array([0.03, 0.1, 0.05, 0.12, 0.8, 0.6])
+    slopes = finite_differences(lambda at: likelihood(at)[0], values)
+    np.testing.assert_allclose(likelihood(values)[1], slopes, rtol=1e-5, atol=1e-5)
+
+
+def test_the_fit_recovers_the_process():
+    fit = fit_filter(0.01 * engle_ng(30_000)[0], ConstantMean(), Ngarch(), StudentDensity(8.0))
+    found = named(fit.parameters)
+    assert fit.notes == ()
+    assert found["beta"] == pytest.approx(BETA, abs=0.015)
+    assert [found["alpha"], found["theta"]] == pytest.approx([ALPHA, THETA], rel=0.15)
+    assert found["omega"] == pytest.approx(OMEGA * 1e-4, rel=0.25)
+
+
+@pytest.mark.parametrize("mean", [ZeroMean(), ConstantMean(), Ar1Mean()])
+@pytest.mark.parametrize("variance", [Garch(), Gjr(), Ngarch()])
+def test_a_simulated_day_leads_where_the_same_day_observed_would(mean, variance):
+    returns = engle_ng(800)[0]
+    fit = fit_filter(returns, mean, variance, NormalDensity())
+    today = fit.run(returns)
+    simulated, means, variances = fit.step(
+        today.means[-1], np.full(2, today.volatilities[-1] ** 2), np.array([-2.5, 1.5])
+    )
+    for path in range(2):
+        observed = fit.run(np.r_[returns, simulated[path]])
+        assert np.broadcast_to(means, 2)[path] == pytest.approx(observed.means[-1])
+        assert variances[path] == pytest.approx(observed.volatilities[-1] ** 2)
