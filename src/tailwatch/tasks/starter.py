@@ -12,10 +12,11 @@ from string import Template
 
 from tailwatch.errors import InputError, TailwatchError
 from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.ingest.packing import TABLE_SUFFIXES
+from tailwatch.tasks.settings.sources import YAHOO
 
 _TEMPLATES = files(__package__) / "templates"
 _DEMO_PRICES = "sample_prices.csv.gz"
-_PRICE_SUFFIXES = (".csv", ".gz", ".parquet")
 
 
 def write_settings(desk: Desk, prices: Sequence[str]) -> None:
@@ -32,7 +33,7 @@ def write_settings(desk: Desk, prices: Sequence[str]) -> None:
 
 def _from_desk(desk: Desk, source: str) -> str:
     """A path as typed in the shell, as the settings need it: relative to the desk if inside it."""
-    if "://" in source:
+    if "://" in source or source.lower().startswith(YAHOO):
         return source
     for base in (Path.cwd(), desk.folder):
         path = Path(os.path.normpath(base / source))
@@ -45,10 +46,12 @@ def _from_desk(desk: Desk, source: str) -> str:
 def _found(desk: Desk) -> list[str]:
     """Files that say by their name or folder that they hold prices."""
     named = [
-        path.name for path in desk.folder.glob("*[Pp]rices*") if path.suffix in _PRICE_SUFFIXES
+        path.name
+        for path in desk.folder.glob("[!.~]*")
+        if "prices" in path.name.lower() and path.suffix.lower() in TABLE_SUFFIXES
     ]
-    folder = {f"prices/*{path.suffix}" for path in desk.folder.glob("prices/*.*")}
-    found = sorted(named) + sorted(each for each in folder if each.endswith(_PRICE_SUFFIXES))
+    suffixes = {path.suffix.lower() for path in desk.folder.glob("prices/*.*")}
+    found = sorted(named) + [f"prices/*{each}" for each in sorted(suffixes & set(TABLE_SUFFIXES))]
     return found or ["prices/*.csv"]
 
 

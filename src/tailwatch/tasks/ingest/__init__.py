@@ -1,1 +1,1 @@
-"""From the user's files to the warehouse."""
+"""Readers of the user's files and downloads. Nothing here touches the warehouse."""

@@ -1,47 +1,55 @@
-"""Tidy CSV and Parquet files as tables of text."""
+"""From a file of any kind to its grids."""
 
-import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import pandas as pd
-
 from tailwatch.errors import InputError
+from tailwatch.tasks.ingest.delimited import read_delimited
+from tailwatch.tasks.ingest.doubts import Doubt, listed
+from tailwatch.tasks.ingest.grid import Grid
+from tailwatch.tasks.ingest.packing import file_bytes, unpack
+from tailwatch.tasks.ingest.parquet import PARQUET, read_parquet
+from tailwatch.tasks.ingest.workbooks import WORKBOOK, read_workbook
+from tailwatch.tasks.settings.sources import FileOptions
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """Every cell as stripped text, indexed by its line in the file."""
-    try:
-        if path.suffix.lower() == ".parquet":
-            table = pd.read_parquet(path)
-            table = table.reset_index(drop=isinstance(table.index, pd.RangeIndex))
-            header = [str(name) for name in table.columns]
-            table = table.astype(str).fillna("")
+def grids(
+    data: bytes, name: str, options: FileOptions, fits: Callable[[Grid], bool]
+) -> Iterator[Grid]:
+    """A grid for each file in an archive. Of a workbook, the one sheet that `fits`."""
+    for inner, content in unpack(data, name, options.member):
+        if content.startswith(WORKBOOK):
+            found = read_workbook(content, inner, options.sheet)
+            if not options.sheet:
+                found = _one_sheet(found, inner, fits)
+        elif content.startswith(PARQUET):
+            found = [read_parquet(content, inner)]
         else:
-            table = pd.read_csv(path, header=None, dtype=str, keep_default_na=False).fillna("")
-            header, table = list(table.iloc[0]), table.iloc[1:]
-    except (OSError, ValueError, EOFError, zlib.error) as error:
-        raise InputError(f"{path.name} cannot be read: {error}") from error
-    table.columns = pd.Index([name.strip() for name in header])
-    table.index = pd.RangeIndex(2, len(table) + 2)
-    if table.columns.has_duplicates:
-        name = table.columns[table.columns.duplicated()][0]
-        raise InputError(f'{path.name} has two columns named "{name}".')
-    if table.empty:
-        raise InputError(f"{path.name} has no rows below its header.")
-    return table.apply(lambda column: column.str.strip())
+            found = [read_delimited(content, inner, options)]
+        for grid in found:
+            if not len(grid):
+                raise InputError(f"{grid.name} is empty.")
+            yield grid.between(None, options.last_row)
 
 
-def dates(cells: pd.Series, path: Path) -> pd.Series:
-    parsed = pd.to_datetime(cells.str[:10], format="%Y-%m-%d", errors="coerce")
-    _refuse(cells[parsed.isna()], path, "a date such as 2020-01-31")
-    return parsed
+def _one_sheet(sheets: list[Grid], name: str, fits: Callable[[Grid], bool]) -> list[Grid]:
+    filled = [sheet for sheet in sheets if len(sheet)] or sheets
+    fitting = [sheet for sheet in filled if fits(sheet)] or filled[:1]
+    if len(fitting) > 1:
+        titles = [sheet.name.rpartition(", sheet ")[2].strip('"') for sheet in fitting]
+        raise Doubt(
+            f"{name} has a table on more than one sheet: {listed(titles)}. Keep one.",
+            f'sheet = "{titles[0]}", or for prices sheet = "*" to read them all',
+        )
+    return fitting
 
 
-def numbers(cells: pd.Series, path: Path) -> pd.Series:
-    _refuse(cells[~pd.to_numeric(cells, errors="coerce").abs().lt(float("inf"))], path, "a number")
-    return cells.astype(float)
-
-
-def _refuse(cells: pd.Series, path: Path, wanted: str) -> None:
-    if len(cells):
-        raise InputError(f'{path.name}, line {cells.index[0]}: "{cells.iloc[0]}" is not {wanted}.')
+def only_grid(path: Path, options: FileOptions, fits: Callable[[Grid], bool]) -> Grid:
+    found = list(grids(file_bytes(path, options.path), options.path, options, fits))
+    if len(found) > 1:
+        raise Doubt(
+            f"{options.path} holds more than one table: {listed([each.name for each in found])}. "
+            "Keep one.",
+            'member = "NAME" or sheet = "NAME"',
+        )
+    return found[0]

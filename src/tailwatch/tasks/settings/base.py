@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Collection
 from datetime import date
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -30,8 +30,17 @@ class Table(BaseModel):
                 raise ValueError(f'"{key}" is not a known key. {nearest(key, cls.model_fields)}')
             if key.lower() in table:
                 raise ValueError(f'"{key.lower()}" is given twice.')
-            table[key.lower()] = value
+            keywords = _keywords(cls.model_fields[key.lower()].annotation)
+            is_keyword = isinstance(value, str) and value.lower() in keywords
+            table[key.lower()] = value.lower() if is_keyword else value
         return table
+
+
+def _keywords(annotation: Any) -> set[Any]:
+    """The words that a key takes, which may then be written in any letter case."""
+    if get_origin(annotation) is Literal:
+        return set(get_args(annotation))
+    return set().union(*map(_keywords, get_args(annotation)))
 
 
 def _as_tuple(given: Any) -> Any:

@@ -3,13 +3,14 @@
 import codecs
 import re
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tailwatch.tasks.settings.base import Many, Table
 
 YAHOO = "yahoo:"
-_REMOTE_KEYS = {"token_env", "token_header", "timeout", "retries", "assets"}
+REMOTE_KEYS = {"token_env", "token_header", "timeout", "retries", "assets"}
 
 
 def _known_encoding(name: str) -> str:
@@ -33,6 +34,14 @@ def _whole_date(pattern: str) -> str:
     return pattern
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone, such as "Europe/Berlin".') from None
+    return name
+
+
 def _variable_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", name):
         # The value stays out of the message: it may be the token itself.
@@ -40,8 +49,20 @@ def _variable_name(name: str) -> str:
     return name
 
 
-_Lower = BeforeValidator(lambda given: given.lower() if isinstance(given, str) else given)
-Column = Annotated[str, Field(min_length=1)] | Annotated[int, Field(ge=1)]  # a name, or a place
+def _header_name(header: str) -> str:
+    if not re.fullmatch(r"[\w-]+(: *[\w-]*( *\{token\})?)?", header, re.ASCII):
+        raise ValueError('Name a header, as "X-API-Key" or "Authorization: Token".')
+    return header
+
+
+def _name_or_number(given: Any) -> Any:
+    if not ((isinstance(given, str) and given) or (type(given) is int and given >= 1)):
+        raise ValueError("Give the column's heading, or its number counted from 1.")
+    return given
+
+
+Kind = Literal["asset", "cash", "future", "other", "ignore"]
+Column = Annotated[str | int, BeforeValidator(_name_or_number)]
 
 
 class FileOptions(Table):
@@ -51,7 +72,7 @@ class FileOptions(Table):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     separator: Annotated[str, AfterValidator(_one_character)] | None = None
     decimal: Literal[".", ","] | None = None
-    date_order: Annotated[Literal["dmy", "mdy", "ymd"], _Lower] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     date_format: Annotated[str, AfterValidator(_whole_date)] | None = None
     header_row: int | None = Field(default=None, ge=0)  # its line; 0 if there is no header
     last_row: int | None = Field(default=None, ge=1)
@@ -73,11 +94,11 @@ class Source(FileOptions):
     price_column: Column | None = None
     close_column: Column | None = None
     split_column: Column | None = None
-    layout: Annotated[Literal["wide", "long", "single"], _Lower] | None = None
+    layout: Literal["wide", "long", "single"] | None = None
     columns: Many[str] = ()  # of a wide file: the only ones to read
     asset: str | None = Field(default=None, min_length=1)  # the name of a file's one series
-    timezone: str | None = None  # the market's, for stamps that are written in another
-    returns: Annotated[Literal["percent", "fraction"], _Lower] | None = None
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None  # the market's
+    returns: Literal["percent", "fraction"] | None = None
     are_prices: bool = False  # although they look like returns
 
     per: str | None = None  # values are units of the column's currency for one of this
@@ -85,7 +106,7 @@ class Source(FileOptions):
 
     assets: Many[str] = ()
     token_env: Annotated[str, AfterValidator(_variable_name)] | None = None
-    token_header: str | None = Field(default=None, pattern=r"^[\w-]+(: ?[ -~]*)?$")
+    token_header: Annotated[str, AfterValidator(_header_name)] | None = None
     timeout: float = Field(default=30.0, gt=0, le=3600)
     retries: int = Field(default=3, ge=0, le=10)
 
@@ -113,7 +134,7 @@ class Source(FileOptions):
             raise ValueError('A URL with {token} needs "token_env", the variable that holds it.')
         if self.token_header and not self.token_env:
             raise ValueError('"token_header" needs "token_env", the variable that holds the token.')
-        unused = [key for key in _REMOTE_KEYS if getattr(self, key) != _default(key)]
+        unused = [key for key in REMOTE_KEYS if getattr(self, key) != _default(key)]
         if unused and not self.is_remote:
             raise ValueError(f'"{min(unused)}" applies only to a URL or to Yahoo.')
         return self
@@ -134,6 +155,6 @@ class PositionsSource(FileOptions):
     currency_column: Column | None = None
     notional_column: Column | None = None
     multiplier_column: Column | None = None
-    weights_in: Annotated[Literal["percent", "fraction"], _Lower] | None = None
+    weights_in: Literal["percent", "fraction"] | None = None
     dated: bool = True  # False: no date in the file is the date of the holdings
-    kinds: dict[str, Literal["asset", "cash", "future", "other"]] = Field(default_factory=dict)
+    kinds: dict[str, Kind] = Field(default_factory=dict)  # by a line's label or its asset

@@ -1,0 +1,136 @@
+"""The numbers of a positions file: totals, signs, percent, and whose money it is."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.errors import InputError
+from tailwatch.tasks.ingest import words
+from tailwatch.tasks.ingest.doubts import Doubt, quoted
+from tailwatch.tasks.ingest.grid import Cells, Mask
+from tailwatch.tasks.ingest.holding_columns import AMOUNTS
+from tailwatch.tasks.ingest.numbers import MONEY, Floats, in_percent
+from tailwatch.tasks.ingest.records import Records
+from tailwatch.tasks.settings.sources import PositionsSource
+
+_LONG = words.Words("long, l, buy, b, bought, kauf, achat")
+_SHORT = words.Words("short, s, sell, sold, sell short, short sale, verkauf, vente")
+_SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "HK$": "HKD", "NZ$": "NZD", "A$": "AUD"}
+_SYMBOLS |= {"C$": "CAD", "R$": "BRL", "S$": "SGD", "₹": "INR", "zł": "PLN", "Kč": "CZK"}
+
+
+def total_rows(rows: pd.DataFrame, records: Records, kinds: dict[str, str]) -> Mask:
+    """Lines that add up those above them. A name alone is not enough: Total was a company."""
+    totals = np.zeros(len(rows), bool)
+    amounts = rows[list(AMOUNTS)].to_numpy()
+    for row, asset in enumerate(rows["asset"]):
+        label = asset or next(cell for cell in records.grid.row(records.rows[row]) if cell)
+        plain = label in words.TOTAL
+        loose = not asset or any(word in words.TOTAL for word in label.split())
+        if not (plain or loose) or label.casefold() in kinds:
+            continue
+        above = amounts[:row][~totals[:row]]
+        if _adds_up(above, amounts[row], 1 if plain else 2, 0.01 if plain else 0.0005) or (
+            plain and np.isnan(amounts[row]).all()
+        ):
+            totals[row] = True
+        elif plain:
+            raise Doubt(
+                f"{records.at(row)}: {quoted(label)} is not the sum of the lines above it. "
+                "Holdings may be missing.",
+                f'kinds = {{ "{label}" = "ignore" }}, or "asset" if it is a holding',
+            )
+    return totals
+
+
+def _adds_up(above: Floats, total: Floats, least: int, tolerance: float) -> bool:
+    """As the sum of the last so many lines, which covers sections and dates."""
+    sums = np.nancumsum(above[::-1], axis=0)[least - 1 :]
+    return bool(np.isclose(sums, total, rtol=tolerance, atol=0).any())
+
+
+def apply_signs(rows: pd.DataFrame, records: Records, side_place: int | None) -> None:
+    """Some files sign only the quantity, and some only name the side."""
+    short = np.zeros(len(rows), bool)
+    stated = short.copy()
+    for row, side in enumerate(records.texts(side_place)):
+        short[row], stated[row] = side in _SHORT, side in _SHORT or side in _LONG
+        if not stated[row] and side not in ("", "-") and rows["kind"].iloc[row] != "cash":
+            raise InputError(
+                f"{records.at(row)}: the side {quoted(side)} is neither long nor short."
+            )
+    short |= ~stated & (rows["quantity"] < 0).to_numpy()
+    long = ~short & (stated | (rows["quantity"] > 0).to_numpy())
+    for name in AMOUNTS:
+        # A derivative's value, and so its weight, may be its gain or loss, whichever its side.
+        is_gain = rows["kind"].isin(["future", "other"]) & rows[
+            ["quantity", "notional"]
+        ].notna().any(axis=1)
+        signed = ~is_gain.to_numpy() if name in ("value", "weight") else np.ones(len(rows), bool)
+        if name == "value":
+            signed |= (rows["kind"] == "other").to_numpy() & short
+        for row in np.flatnonzero(signed & long & (rows[name] < 0).to_numpy())[:1]:
+            raise InputError(
+                f"{records.at(row)}: {rows['asset'].iloc[row]} is long by its side or quantity, "
+                f"but its {name} is negative. Make them agree."
+            )
+        rows[name] = rows[name].mask(signed & short, -rows[name].abs())
+
+
+def weights_as_fractions(
+    rows: pd.DataFrame, cells: Cells, source: PositionsSource
+) -> tuple[Floats, str]:
+    weights, signs = rows["weight"].to_numpy(), in_percent(cells)
+    bare = ~signs & (np.nan_to_num(weights) != 0)
+    gross = rows["weight"].abs().groupby(rows["date"], dropna=False).sum()
+    gross = gross[gross > 0]
+    headed = re.search("%|pct|percent", cells.heading, re.I)
+    unit: str | None = source.weights_in
+    if unit or not bare.any():
+        unit = unit or "percent"
+    elif signs.any():
+        unit = None
+    elif gross.min() >= (4 if headed else 20) and gross.max() <= 1000:
+        unit = "percent"
+    elif not headed and gross.max() <= 4 and np.nanmax(np.abs(weights)) <= 2:
+        unit = "fraction"
+    if unit:
+        percent = signs | (unit == "percent")
+        return np.where(percent, np.round(weights / 100, 15), weights), f"Weights as {unit}"
+    if rows.loc[bare | signs, ["quantity", "value"]].notna().any(axis=1).all():
+        return np.full(len(rows), np.nan), "Weights not used: they may be percent or fractions"
+    why = "only some have a percent sign" if signs.any() else f"they add up to {gross.max():.4g}"
+    raise Doubt(
+        f"{cells.cite(int(bare.argmax()))}: the weights may be percent or fractions, as {why}. "
+        "Write each with a percent sign.",
+        'weights_in = "percent" or weights_in = "fraction"',
+    )
+
+
+def value_currencies(cells: Cells, stated: list[str]) -> list[str]:
+    """By each cell's own sign, else by the heading, else as `stated` in a column of currencies."""
+    unit = words.split_unit(cells.heading)[1]
+    if unit.lower() == "base" or "base" in cells.heading.lower():
+        stated = [""] * len(stated)
+    elif unit and unit.lower() != "local":
+        code = _currency(unit.upper())
+        # "$" is one of the dollars, so never the euro that the next column may name.
+        stated = [code or (each if len(set(stated)) == 1 else "") for each in stated]
+    signs = [
+        match[0] if (match := re.search(MONEY, text)) else "" for text in cells.text.to_pylist()
+    ]
+    found = [_currency(sign) or each for sign, each in zip(signs, stated, strict=True)]
+    for row, sign in enumerate(signs):
+        if sign and not found[row] and len(set(signs) - {""}) > 1:
+            raise InputError(
+                f'{cells.cite(row)}: among several currencies, "{sign}" does not say which. Add a '
+                "currency column."
+            )
+        if sign == "$" and found[row] in ("EUR", "GBP", "GBp", "JPY", "CHF"):
+            found[row] = "USD" if "USD" in stated else ""
+    return found
+
+
+def _currency(sign: str) -> str:
+    return sign if sign in words.CURRENCIES or sign == "GBX" else _SYMBOLS.get(sign, "")

@@ -1,0 +1,180 @@
+"""Downloads over HTTP. No secret leaves here in a name, a message or a log."""
+
+import base64
+import logging
+import os
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import TypeVar
+from urllib.parse import quote, unquote
+
+import httpx
+
+from tailwatch import __version__
+from tailwatch.errors import InputError
+from tailwatch.tasks.ingest import limits
+from tailwatch.tasks.settings.sources import Source
+
+log = logging.getLogger(__name__)
+Result = TypeVar("Result")
+
+FIRST_WAIT = 1.0  # seconds; doubled for each retry
+LONGEST_WAIT = 120.0  # a night's report is worth more than a source that asks for longer
+_SECRET_VALUE = re.compile(
+    r"([?&;](?:[\w.-]*(?:key|token|secret|password|passwd|signature|credential)|pass|pwd|sig|auth"
+    r"|crumb|app_?id)=)([^&#]+)",
+    re.I,
+)
+_LOGIN = re.compile(r"(?<=://)[^/?#]*@")
+
+
+class Down(Exception):
+    """A failure that may pass."""
+
+    def __init__(self, reason: str, wait: float | None = None) -> None:
+        super().__init__(reason)
+        self.wait = wait
+
+
+class Absent(InputError):
+    """The source answers, but has nothing under this name."""
+
+
+def public_name(url: str) -> str:
+    def hide(match: re.Match[str]) -> str:
+        return match[0] if match[2] in ("{token}", "{asset}") else f"{match[1]}***"
+
+    return _SECRET_VALUE.sub(hide, _LOGIN.sub("", url))
+
+
+def without_secrets(text: str, source: Source) -> str:
+    """For text that a server had a hand in: it may echo what it was sent."""
+    secrets = [match[2] for match in _SECRET_VALUE.finditer(source.path) if "{" not in match[2]]
+    secrets += [login[:-1].split(":")[-1] for login in _LOGIN.findall(source.path)]
+    secrets.append(os.environ.get(source.token_env or "", "").strip())
+    for secret in filter(None, secrets):
+        for form in (secret, quote(secret, safe=""), unquote(secret)):
+            # Messages cut long cells short, so a secret's start must go too.
+            rest = "".join(f"{re.escape(char)}?" for char in form[6:])
+            text = re.sub(re.escape(form[:6]) + rest, "***", text) if len(form) > 3 else text
+    return text
+
+
+def with_retries(attempt: Callable[[], Result], name: str, retries: int) -> Result:
+    for tried in range(retries):
+        try:
+            return attempt()
+        except Down as down:
+            wait = min(FIRST_WAIT * 2**tried, LONGEST_WAIT) if down.wait is None else down.wait
+            if wait > LONGEST_WAIT:
+                raise Down(f"{down}, and it asks for a wait of {wait:,.0f} s") from None
+            log.info("%s: %s; trying again in %.0f s", name, down, wait)
+            time.sleep(wait)
+    return attempt()
+
+
+@contextmanager
+def open_client(source: Source) -> Iterator[httpx.Client]:
+    def silence(_: logging.LogRecord) -> bool:
+        return False
+
+    # httpx logs each URL in full.
+    logging.getLogger("httpx").addFilter(silence)
+    try:
+        agent = {"User-Agent": f"tailwatch/{__version__}"}
+        with httpx.Client(timeout=source.timeout, headers=agent) as client:
+            yield client
+    finally:
+        logging.getLogger("httpx").removeFilter(silence)
+
+
+def download(client: httpx.Client, url: str, source: Source, key: str) -> bytes:
+    name, headers = public_name(url), {}
+    if source.token_env:
+        token = os.environ.get(source.token_env, "").strip()
+        if not token or not (token.isascii() and token.isprintable()):
+            raise InputError(
+                f"{key}: {name} needs a token, on one line, in the environment variable that "
+                "token_env names. It is not set to one."
+            )
+        if source.token_header or "{token}" not in url:
+            header, _, scheme = (source.token_header or "Authorization: Bearer").partition(":")
+            headers[header] = f"{scheme.replace('{token}', '').strip()} {token}".strip()
+        url = url.replace("{token}", quote(token, safe=""))
+    if login := _LOGIN.search(url):
+        pair = unquote(login[0][:-1] if ":" in login[0] else f"{login[0][:-1]}:")
+        headers.setdefault("Authorization", f"Basic {base64.b64encode(pair.encode()).decode()}")
+        url = _LOGIN.sub("", url, count=1)
+
+    def attempt() -> bytes:
+        # The library's own messages may quote the URL, so only the kind of error is passed on.
+        try:
+            return _follow(client, httpx.URL(url), headers, f"{key}: {name}", source.timeout)
+        except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+            raise InputError(f"{key}: {name} is not a valid URL.") from None
+        except httpx.TimeoutException:
+            raise Down(f"no answer within {source.timeout:g} s") from None
+        except httpx.HTTPError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise Down("its certificate cannot be verified") from None
+            raise Down(f"the connection failed ({type(error).__name__})") from None
+
+    return with_retries(attempt, name, source.retries)
+
+
+def _follow(
+    client: httpx.Client, url: httpx.URL, headers: dict[str, str], name: str, timeout: float
+) -> bytes:
+    """Redirects are followed here, since httpx would hand a vendor's own header to any host."""
+    home = url.scheme, url.host, url.port
+    for _ in range(10):
+        at_home = (url.scheme, url.host, url.port) == home
+        with client.stream("GET", url, headers=headers if at_home else None) as response:
+            if response.next_request is None:
+                _check_status(response, name)
+                return _content(response, name, 10 * timeout)
+            if url.scheme == "https" and response.next_request.url.scheme != "https":
+                raise InputError(f"{name} redirects to an address that is not encrypted.")
+            url = response.next_request.url
+    raise Down("it redirects without end")
+
+
+def _check_status(response: httpx.Response, name: str) -> None:
+    code = response.status_code
+    status = f"HTTP {code} {httpx.codes.get_reason_phrase(code)}".strip()
+    if code >= 500 or code in (408, 425, 429):
+        raise Down(status, _retry_after(response.headers.get("Retry-After", "")))
+    if code in (401, 403):
+        raise InputError(f"{name} refuses access ({status}). Check the token and token_header.")
+    if code in (204, 404, 410):
+        raise Absent(f"{name} has nothing ({status}). Check the URL and the asset's name.")
+    if code != 200:
+        raise InputError(f"{name} answers {status}. Check the URL.")
+
+
+def _retry_after(header: str) -> float | None:
+    """Seconds or a date (RFC 9110, 10.2.3)."""
+    if re.fullmatch(r"\d+(\.\d+)?", header.strip()):
+        return float(header)
+    try:
+        moment = parsedate_to_datetime(header)
+    except ValueError:
+        return None
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return max((moment - datetime.now(UTC)).total_seconds(), 0.0)
+
+
+def _content(response: httpx.Response, name: str, patience: float) -> bytes:
+    length = response.headers.get("Content-Length", "")
+    limits.check_file(name, int(length) if length.isdecimal() else 0)
+    deadline, content = time.monotonic() + patience, bytearray()
+    for chunk in response.iter_bytes():
+        content += chunk
+        limits.check_file(name, len(content))
+        if time.monotonic() > deadline:
+            raise Down(f"the download took more than {patience:g} s")
+    return bytes(content)

@@ -1,0 +1,54 @@
+"""Yahoo's daily bars, through yfinance."""
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.errors import InputError
+from tailwatch.tasks.ingest.remote import Absent, Down, with_retries
+from tailwatch.tasks.settings.sources import Source
+
+
+def download_yahoo(symbol: str, source: Source, key: str) -> bytes:
+    """The whole history as CSV, to be read like any file."""
+    try:
+        import yfinance
+        from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
+    except ImportError:
+        raise InputError(
+            f'{key}: Yahoo needs the yahoo extra. In Tailwatch\'s folder: pip install ".[yahoo]"'
+        ) from None
+    # By default yfinance logs a failure and returns an empty table.
+    yfinance.config.debug.hide_exceptions = False
+    absent = Absent(f'{key}: Yahoo has no prices for "{symbol}". Check the symbol.')
+
+    def attempt() -> pd.DataFrame:
+        try:
+            return yfinance.Ticker(symbol).history(
+                period="max", auto_adjust=False, actions=True, timeout=source.timeout
+            )
+        except YFTickerMissingError as error:
+            if "status_code" in str(error):
+                raise Down("Yahoo answers with an error") from None
+            raise absent from None
+        except YFRateLimitError:
+            raise Down("Yahoo limits the rate of requests") from None
+        except Exception as error:  # yfinance passes on whatever its transport or parser raises
+            if getattr(getattr(error, "response", None), "status_code", None) == 404:
+                raise absent from None
+            raise Down(f"Yahoo cannot be reached ({type(error).__name__})") from None
+
+    bars = with_retries(attempt, f"yahoo:{symbol}", source.retries)
+    if bars.empty:
+        raise absent
+    splits = bars["Stock Splits"].replace(0, 1).to_numpy(float)
+    # Yahoo's Close is divided by all later splits; quantities need the price that was traded.
+    later = np.cumprod(splits[::-1])[::-1] / splits
+    table = pd.DataFrame(
+        {
+            "Date": bars.index.strftime("%Y-%m-%d"),  # the index is in the exchange's time zone
+            "Adj Close": bars["Adj Close"].to_numpy(),
+            "Close": bars["Close"].to_numpy() * later,
+            "Split": splits,
+        }
+    )
+    return str(table.to_csv(index=False)).encode()
