@@ -14,8 +14,9 @@ DAYS = [day.date() for day in PRICES.index]
 START = f"[schedule]\nstart = {DAYS[320]}\n"
 SAFEST = '[portfolios.safest]\noptimise = "min-es"\n'
 BOTH = QUICK + START + EQUAL + SAFEST
+HORIZONS = "[risk]\nhorizons = [1, 7]\n"
 FIGURES = {
-    "forecasts": "as_of, portfolio, model, horizon, confidence, var, es",
+    "forecasts": "as_of, portfolio, model, horizon, confidence, var, es, var_error, es_error",
     "outcomes": "as_of, portfolio, model, horizon, confidence, date, realised, breach, pit",
     "weights": "as_of, portfolio, asset, weight",
     "parameters": "fitted_on, model, portfolio, asset, name, value",
@@ -29,9 +30,9 @@ def figures(desk, view, where="true"):
 
 
 def test_sixty_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp_path):
-    backfill = TrialDesk.make(tmp_path / "backfill", PRICES[:380], BOTH)
+    backfill = TrialDesk.make(tmp_path / "backfill", PRICES[:380], BOTH + HORIZONS)
     backfill.run()
-    nightly = TrialDesk.make(tmp_path / "nightly", PRICES, BOTH)
+    nightly = TrialDesk.make(tmp_path / "nightly", PRICES, BOTH + HORIZONS)
     for n_days in range(321, 381):
         nightly.deliver(PRICES[:n_days])
         nightly.run()
@@ -41,8 +42,11 @@ def test_sixty_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp
         (DAYS[320],),
         (DAYS[370],),
     ]
+    # Each night also forecasts the longer horizon for its own date, which a backfill passes over.
+    shared = dict.fromkeys(["forecasts", "outcomes"], f"in_backtest OR as_of = '{DAYS[379]}'")
     for view in FIGURES:
-        assert figures(nightly, view) == figures(backfill, view)
+        assert figures(nightly, view, shared.get(view, "true")) == figures(backfill, view)
+    assert len(figures(nightly, "forecasts", "model = 'house' AND issued")) == 60 * 2 * 2 * 3
     last_backtests = f"FROM backtests WHERE as_of = '{DAYS[379]}' ORDER BY ALL"
     pd.testing.assert_frame_equal(nightly.table(last_backtests), backfill.table(last_backtests))
 
@@ -51,7 +55,7 @@ def test_changing_future_prices_changes_no_earlier_forecast(tmp_path):
     changed = PRICES.copy()
     changed.iloc[346:] = simulated_prices(400, seed=9)[346:] / 100 * PRICES.iloc[345]
     desks = [
-        TrialDesk.make(tmp_path / name, prices, BOTH)
+        TrialDesk.make(tmp_path / name, prices, BOTH + HORIZONS)
         for name, prices in {"one": PRICES, "other": changed}.items()
     ]
     for desk in desks:

@@ -36,6 +36,15 @@ def test_the_headline_model_always_runs(read):
     assert read(DATA + '[models]\nrun = ["hs"]\nheadline = "fhs"').models.names == ("fhs", "hs")
 
 
+def test_house_is_the_default_headline_and_brings_its_members(read):
+    models = read(DATA + '[models]\nrun = ["hs"]').models
+    assert models.names == ("house", "dcc-t", "portfolio-ngarch", "hs")
+
+
+def test_the_next_day_is_always_a_horizon(read):
+    assert read(DATA + "[risk]\nhorizons = [20, 10, 20]").risk.horizons == (1, 10, 20)
+
+
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
@@ -48,6 +57,11 @@ def test_the_headline_model_always_runs(read):
         (DATA + "[risk]\nconfidence = [99]", "risk.confidence: .* not 99"),
         (DATA + "[risk]\nconfidence = [0.01]", "risk.confidence: .* not 0.01"),
         (DATA + "[risk]\nconfidence = []", "risk.confidence: The list is empty"),
+        (DATA + "[risk]\nhorizons = [0]", "risk.horizons: .* not 0"),
+        (DATA + "[risk]\nhorizons = [2.5]", "risk.horizons: .* not 2.5"),
+        (DATA + "[risk]\nhorizons = [1000]", "risk.horizons: .*260"),
+        (DATA + '[models]\ncopula = "fhs"', 'models.copula: "fhs" is not a copula'),
+        (DATA + '[portfolios.a]\noptimise = "min-es"\nmodel = "house"', "portfolios.a.model"),
         (DATA + '[models]\nrun = ["dcc_t"]', 'Did you mean "dcc-t"'),
         (DATA + "[portfolios.a]\nnav = 1", "portfolios.a: Give exactly one"),
         (DATA + '[portfolios.a]\nweights = "equal"\nmax_weight = 0.2', "only together with"),

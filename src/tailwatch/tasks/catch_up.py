@@ -10,20 +10,17 @@ from tailwatch.tasks.allocate import AllocationJob, describe_optimiser
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import FAULT, fault
 from tailwatch.tasks.fit import FitJob
-from tailwatch.tasks.forecast import ForecastJob, Labels
+from tailwatch.tasks.forecast import ForecastJob, Labels, Order
 from tailwatch.tasks.holdings import Holdings
+from tailwatch.tasks.horizons import due_forecasts
 from tailwatch.tasks.progress import progress
 from tailwatch.tasks.runner import Failure, Runner
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.books import Book, store_books, stored_books
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.dates import number_dates, store_last_days
 from tailwatch.warehouse.fits import ParameterRow, store_parameters
-from tailwatch.warehouse.forecasts import (
-    ForecastKey,
-    ForecastRow,
-    missing_forecasts,
-    store_forecasts,
-)
+from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow, store_forecasts
 from tailwatch.warehouse.notices import Notice, store_notices
 
 BLOCKS_PER_WORKER = 2  # enough to keep workers busy, and few enough to keep memory flat
@@ -46,12 +43,12 @@ class Work:
         wanted = {key.as_of for key in self.missing if key.portfolio == portfolio}
         return sorted(day for day in wanted if (day, portfolio) not in self.books)
 
-    def books_to_forecast(self) -> dict[str, dict[date, list[Book]]]:
+    def orders(self) -> dict[str, dict[date, list[Order]]]:
         """By model and day."""
-        wanted: dict[str, dict[date, list[Book]]] = defaultdict(dict)
+        wanted: dict[str, dict[date, list[Order]]] = defaultdict(dict)
         for key in self.missing:
             if book := self.books.get((key.as_of, key.portfolio)):
-                wanted[key.model].setdefault(key.as_of, []).append(book)
+                wanted[key.model].setdefault(key.as_of, []).append(Order(book, key.horizon))
         return wanted
 
 
@@ -67,7 +64,9 @@ class CatchUp:
     _parameters: list[ParameterRow] = field(default_factory=list)
 
     def run(self, blocks: Sequence[Block], last_days: Mapping[str, date]) -> None:
-        """Forecast each of these portfolios up to its last day."""
+        """Forecast each portfolio up to its last day. The blocks hold every as-of date."""
+        number_dates(self.db, [day for block in blocks for day in block.dates])
+        store_last_days(self.db, last_days, self.run_id)
         todo = self._plan(blocks, last_days)
         size = BLOCKS_PER_WORKER * self.runner.workers
         with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
@@ -79,25 +78,17 @@ class CatchUp:
                 advance(sum(len(work.days) for work in wave))
 
     def _plan(self, blocks: Sequence[Block], last_days: Mapping[str, date]) -> list[Work]:
-        settings = self.settings
-        refit_of = {day: block.fitted_on for block in blocks for day in block.dates}
-        work = {block.fitted_on: Work(block, []) for block in blocks}
-        for key in missing_forecasts(
-            self.db,
-            list(refit_of),
-            list(last_days),
-            settings.models.names,
-            1,
-            settings.risk.confidence,
-        ):
-            if key.as_of <= last_days[key.portfolio]:
-                work[refit_of[key.as_of]].missing.append(key)
-        return [each for each in work.values() if each.missing]
+        risk, models = self.settings.risk, self.settings.models.fitted
+        works = [Work(block, []) for block in blocks]
+        work_of = {day: work for work in works for day in work.block.dates}
+        for key in due_forecasts(self.db, risk, models, list(work_of), last_days):
+            work_of[key.as_of].missing.append(key)
+        return [work for work in works if work.missing]
 
     def _hold(self, wave: Sequence[Work]) -> None:
         """Load the stored weights, and add those that need no optimiser."""
         for work in wave:
-            for book in stored_books(self.db, work.block.fitted_on, work.block.dates[-1]):
+            for book in stored_books(self.db, work.block.dates[0], work.block.dates[-1]):
                 work.books[book.as_of, book.portfolio] = book
             for name, held in self.held.items():
                 books = [held.book_on(day) for day in work.days_without_book(name)]
@@ -129,20 +120,20 @@ class CatchUp:
                 self._add_books(work, books, "optimised", describe_optimiser(job.portfolio))
 
     def _forecast(self, wave: Sequence[Work], keep_fits: bool) -> None:
-        wanted = [(work, *each) for work in wave for each in work.books_to_forecast().items()]
+        wanted = [(work, *each) for work in wave for each in work.orders().items()]
         self._fit(((work, model) for work, model, _ in wanted), keep_fits)
         jobs = []
-        for work, model, books in wanted:
+        for work, model, orders in wanted:
             fit = work.fits[model]
             if isinstance(fit, Failure):
-                self._notices.append(fault(fit, list(books), model=model))
+                self._notices.append(fault(fit, list(orders), model=model))
                 continue
             definition, confidence = self.settings.definition(model), self.settings.risk.confidence
-            jobs.append(ForecastJob(model, definition, work.block, fit, books, confidence))
+            jobs.append(ForecastJob(model, definition, work.block, fit, orders, confidence))
         rows: list[ForecastRow] = []
         for job, found in zip(jobs, self.runner.map(jobs), strict=True):
             if isinstance(found, Failure):
-                self._notices.append(fault(found, list(job.books), model=job.model))
+                self._notices.append(fault(found, list(job.orders), model=job.model))
             else:
                 rows += found.rows
                 self._parameters += found.parameters
@@ -155,25 +146,28 @@ class CatchUp:
 
     def _fit(self, wanted: Iterable[tuple[Work, str]], keep: bool) -> None:
         """Give each block these models' fits. Only a run's last fits are worth keeping."""
-        distinct = {(work.block.fitted_on, name): work for work, name in wanted}
-        jobs = []
-        for (_, name), work in distinct.items():
+        sharing: dict[tuple[str, date, str], list[tuple[Work, FitJob]]] = defaultdict(list)
+        for work, name in wanted:
             if name not in work.fits:
                 model, definition = self.settings.models.model(name), self.settings.definition(name)
                 job = FitJob(name, model, definition, work.block)
-                if stored := job.load(self.db):
-                    self._add_fit(work, job, stored)
-                else:
-                    jobs.append((work, job))
-        results = self.runner.map([job for _, job in jobs])
-        latest = {job.name: job for _, job in jobs}
-        for (work, job), fit in zip(jobs, results, strict=True):
-            self._add_fit(work, job, fit)
+                sharing[job.identity].append((work, job))
+        jobs = {identity: same[0][1] for identity, same in sharing.items()}
+        fits: dict[tuple[str, date, str], Fit | Failure] = {
+            identity: stored for identity, job in jobs.items() if (stored := job.load(self.db))
+        }
+        new = [job for identity, job in jobs.items() if identity not in fits]
+        latest = {job.name: job for job in new}
+        for job, fit in zip(new, self.runner.map(new), strict=True):
+            fits[job.identity] = fit
             if not isinstance(fit, Failure):
-                labels = Labels(work.block, job.name)
+                labels = Labels(job.block, job.name)
                 self._parameters += labels.parameters(fit.parameters, job.definition)
                 if keep and latest[job.name] is job:
                     job.keep(self.db, fit)
+        for identity, same in sharing.items():
+            for work, job in same:
+                self._add_fit(work, job, fits[identity])
 
     def _add_fit(self, work: Work, job: FitJob, fit: Fit | Failure) -> None:
         work.fits[job.name] = fit

@@ -1,6 +1,7 @@
 """Fitting a model on a block's window."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from tailwatch.riskmodels.models.interface import Fit, Model
 from tailwatch.riskmodels.models.storage import dump_fit, load_fit
@@ -33,6 +34,11 @@ class FitJob:
 
     def keep(self, db: Database, fit: Fit) -> None:
         fits.keep_fit(db, self.name, self.block.fitted_on, self._cache_key, dump_fit(fit))
+
+    @property
+    def identity(self) -> tuple[str, date, str]:
+        """Equal for jobs that give the same fit, as the blocks of one refit do."""
+        return self.name, self.block.fitted_on, self._cache_key
 
     @property
     def _cache_key(self) -> str:

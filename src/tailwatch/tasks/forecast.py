@@ -9,12 +9,13 @@ import numpy as np
 from tailwatch.errors import TailwatchError
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.models.interface import Fit, Outlook
+from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import fault
 from tailwatch.tasks.runner import Failure
 from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.fits import ParameterRow
-from tailwatch.warehouse.forecasts import ForecastRow
+from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow
 from tailwatch.warehouse.notices import Notice
 
 
@@ -26,54 +27,74 @@ class Forecasts:
 
 
 @dataclass(frozen=True)
+class Order:
+    """One forecast that is wanted of a model."""
+
+    book: Book
+    horizon: int
+
+
+@dataclass(frozen=True)
 class ForecastJob:
     model: str
     definition: str
     block: Block
     fit: Fit
-    books: Mapping[date, Sequence[Book]]
+    orders: Mapping[date, Sequence[Order]]  # shortest horizon first, so that paths are walked once
     confidence: tuple[float, ...]
 
     @property
     def label(self) -> str:
-        return f"forecast with {self.model} from {min(self.books)}"
+        return f"forecast with {self.model} from {min(self.orders)}"
 
     def run(self) -> Forecasts:
         found = Forecasts()
         draws = self.block.draws(self.model, "forecast")
-        for day, outlook in self.block.outlooks(self.fit, sorted(self.books), draws):
-            for book in self.books[day]:
+        for day, outlook in self.block.outlooks(self.fit, sorted(self.orders), draws):
+            for order in self.orders[day]:
                 try:
-                    self._forecast(outlook, book, found)
+                    self._forecast(outlook, order.book, order.horizon, found)
                 except Exception as error:
                     failure = Failure.of(error)
-                    found.notices.append(fault(failure, [day], book.portfolio, self.model))
+                    found.notices.append(fault(failure, [day], order.book.portfolio, self.model))
         return found
 
-    def _forecast(self, outlook: Outlook, book: Book, found: Forecasts) -> None:
-        prediction = outlook.predict(self.block.exposure(book))
-        distribution = prediction.distribution
-        row = ForecastRow(
-            as_of=book.as_of,
-            portfolio=book.portfolio,
-            model=self.model,
-            horizon=1,
-            fitted_on=self.block.fitted_on,
-            definition=self.definition,
-            nav=book.nav,
-            volatility=distribution.volatility,
-            quantiles=distribution.quantiles(),
-            confidence=self.confidence,
-            var=tuple(distribution.value_at_risk(level) for level in self.confidence),
-            es=tuple(distribution.expected_shortfall(level) for level in self.confidence),
-        )
-        if not np.isfinite([row.volatility, *row.var, *row.es]).all():
+    def _forecast(self, outlook: Outlook, book: Book, horizon: int, found: Forecasts) -> None:
+        prediction = outlook.predict(self.block.exposure(book), horizon)
+        summary = Summary.of(prediction.distribution, self.confidence)
+        if not np.isfinite([summary.volatility, *summary.var, *summary.es]).all():
             raise TailwatchError("The forecast is not a finite number.")
-        found.rows.append(row)
+        key = ForecastKey(book.as_of, book.portfolio, self.model, horizon)
+        found.rows.append(
+            forecast_row(key, summary, self.block.fitted_on, self.definition, book.nav)
+        )
         labels = Labels(self.block, self.model, book.portfolio)
         found.notices += labels.notices(prediction.notes, [book.as_of])
-        if book.as_of == self.block.fitted_on:
+        if book.as_of == self.block.fitted_on and horizon == 1:
             found.parameters += labels.parameters(prediction.parameters, self.definition)
+
+
+def forecast_row(
+    key: ForecastKey, summary: Summary, fitted_on: date, definition: str, nav: float | None
+) -> ForecastRow:
+    no_errors = [[None] * len(summary.confidence)] * 2
+    var_error, es_error = no_errors if summary.errors is None else summary.errors.tolist()
+    return ForecastRow(
+        as_of=key.as_of,
+        portfolio=key.portfolio,
+        model=key.model,
+        horizon=key.horizon,
+        fitted_on=fitted_on,
+        definition=definition,
+        nav=nav,
+        volatility=summary.volatility,
+        quantiles=summary.quantiles,
+        confidence=summary.confidence,
+        var=tuple(summary.var.tolist()),
+        es=tuple(summary.es.tolist()),
+        var_error=tuple(var_error),
+        es_error=tuple(es_error),
+    )
 
 
 @dataclass(frozen=True)

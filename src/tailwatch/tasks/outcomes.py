@@ -24,7 +24,7 @@ def settle_outcomes(
         forecasts = outcomes.open_forecasts(db, chunk[0], chunk[-1])
         forecasts["as_of"] = forecasts["as_of"].dt.date
         forecasts["end"] = forecasts["as_of"].map(market.rows) + forecasts["horizon"]
-        ended = forecasts[forecasts["end"] <= market.rows[until]]
+        ended = forecasts[forecasts["end"] <= market.rows[until]].reset_index(drop=True)
         if ended.empty:
             continue
         books = {

@@ -12,12 +12,14 @@ from tailwatch.errors import TailwatchError
 from tailwatch.reports import facts
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
+from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.tasks.backtest import RECENT_DAYS
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
 
 log = logging.getLogger(__name__)
+_SUMMARIES = {HOUSE: HOUSE_SUMMARY} | {name: preset.summary for name, preset in PRESETS.items()}
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         as_of=day.as_of,
         version=__version__,
         models=tuple(
-            facts.Model(name, PRESETS[name].summary if name in PRESETS else None)
+            facts.Model(name, _SUMMARIES.get(name))
             for name in dict.fromkeys((options.headline, *options.models))
         ),
         currency=options.currency,

@@ -24,7 +24,7 @@ class Series:
 
 @dataclass(frozen=True)
 class History:
-    """A series' outcomes, oldest first."""
+    """A series' outcomes, oldest first. No two of them overlap."""
 
     series: Series
     realised: NDArray[np.float64]
@@ -53,7 +53,7 @@ def histories(db: Database, as_of: date) -> list[History]:
     columns = db.connection.execute(
         f"""SELECT series, realised, var, es, volatility
         FROM main.outcomes JOIN ({_SERIES}) USING (portfolio, model, horizon, confidence)
-        WHERE date <= $as_of ORDER BY series, date""",
+        WHERE in_backtest AND date <= $as_of ORDER BY series, date""",
         {"as_of": as_of},
     ).fetchnumpy()
     edges = np.searchsorted(np.asarray(columns.pop("series")), np.arange(len(keys) + 1))

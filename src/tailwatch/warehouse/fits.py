@@ -43,7 +43,7 @@ def store_parameters(db: Database, rows: Sequence[ParameterRow], run_id: int) ->
         return
     same_fit = """p.superseded_in IS NULL AND p.fitted_on = i.fitted_on AND p.model = i.model
         AND p.portfolio IS NOT DISTINCT FROM i.portfolio::VARCHAR"""
-    with db.incoming(as_columns(rows)):
+    with db.incoming(as_columns(list(dict.fromkeys(rows)))):
         db.execute(
             f"""UPDATE store.parameters p SET superseded_in = $run_id WHERE EXISTS (
                 FROM incoming i WHERE {same_fit} AND p.definition <> i.definition)""",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,8 @@ class ForecastRow(ForecastKey):
     confidence: tuple[float, ...]
     var: tuple[float, ...]
     es: tuple[float, ...]
+    var_error: tuple[float | None, ...]
+    es_error: tuple[float | None, ...]
 
 
 def missing_forecasts(
@@ -66,7 +69,8 @@ def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> N
     with db.incoming(as_columns(rows)):
         db.execute(
             f"""INSERT INTO store.distributions BY NAME
-            SELECT i.* EXCLUDE (nav, confidence, var, es), $run_id AS run_id FROM incoming i
+            SELECT i.* EXCLUDE (nav, confidence, var, es, var_error, es_error), $run_id AS run_id
+            FROM incoming i
             ANTI JOIN (FROM store.distributions {current}) USING (as_of, portfolio, model, horizon)
             ORDER BY as_of, portfolio, model, horizon""",
             run_id=run_id,
@@ -78,7 +82,8 @@ def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> N
                 $run_id AS run_id
             FROM (
                 SELECT as_of, portfolio, model, horizon, nav::DOUBLE AS nav,
-                    unnest(confidence) AS confidence, unnest(var) AS var, unnest(es) AS es
+                    unnest(confidence) AS confidence, unnest(var) AS var, unnest(es) AS es,
+                    unnest(var_error::DOUBLE[]) AS var_error, unnest(es_error::DOUBLE[]) AS es_error
                 FROM incoming
             ) i ANTI JOIN (FROM store.forecasts {current})
                 USING (as_of, portfolio, model, horizon, confidence)
@@ -89,6 +94,36 @@ def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> N
     db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
 
 
+def stored_forecasts(
+    db: Database, first: date, last: date, models: Sequence[str], confidence: Sequence[float]
+) -> dict[ForecastKey, ForecastRow]:
+    """Those that have all these confidence levels, which are in order."""
+    figures = ("confidence", "var", "es", "var_error", "es_error")
+    lists = ", ".join(f"list({name} ORDER BY confidence) AS {name}" for name in figures)
+    rows = db.rows(
+        f"""SELECT as_of, portfolio, model, horizon, fitted_on, definition, nav, volatility,
+            quantiles, {", ".join(figures)}
+        FROM (
+            SELECT as_of, portfolio, model, horizon, {lists} FROM store.forecasts
+            WHERE superseded_in IS NULL AND as_of BETWEEN $first AND $last
+                AND list_contains($models, model) AND list_contains($confidence, confidence)
+            GROUP BY ALL HAVING count(*) = len($confidence)
+        ) JOIN (
+            FROM store.distributions WHERE superseded_in IS NULL AND as_of BETWEEN $first AND $last
+        ) USING (as_of, portfolio, model, horizon)
+        JOIN main.portfolios USING (as_of, portfolio)""",
+        first=first,
+        last=last,
+        models=list(models),
+        confidence=list(confidence),
+    )
+    found = {}
+    for row in rows:
+        cells: list[Any] = [*row[:8], np.array(row[8]), *map(tuple, row[9:])]
+        found[ForecastKey(*row[:4])] = ForecastRow(*cells)
+    return found
+
+
 def supersede_from(db: Database, first: date, run_id: int) -> None:
     """Set aside all that was forecast from `first` on, so that it is computed again."""
     for table, column in {
@@ -96,6 +131,7 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
         "weights": "as_of",
         "distributions": "as_of",
         "forecasts": "as_of",
+        "corrections": "as_of",
         "notices": "as_of",
         "parameters": "fitted_on",
     }.items():
@@ -112,7 +148,8 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
     )
     for table in ("outcomes", "reviews"):
         db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
-    db.execute("DELETE FROM store.fits")
+    for cache in ("fits", "first_returns"):
+        db.execute(f"DELETE FROM store.{cache}")
 
 
 def forecast_span(db: Database) -> tuple[date, date] | None:

@@ -31,8 +31,18 @@ def store_outcomes(db: Database, outcomes: pd.DataFrame) -> None:
 
 def reopen_from(db: Database, first: date) -> None:
     """Forget the outcomes and reviews that rest on returns from `first` on."""
-    db.execute("DELETE FROM store.outcomes WHERE date >= $first", first=first)
+    for table in ("outcomes", "first_returns"):
+        db.execute(f"DELETE FROM store.{table} WHERE date >= $first", first=first)
     db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+
+
+def reopen_after(db: Database, portfolio: str, last: date) -> None:
+    """Forget a portfolio's outcomes on days whose prices are not all in."""
+    db.execute(
+        "DELETE FROM store.outcomes WHERE portfolio = $portfolio AND date > $last",
+        portfolio=portfolio,
+        last=last,
+    )
 
 
 def is_reviewed(db: Database, as_of: date) -> bool:

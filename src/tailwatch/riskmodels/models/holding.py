@@ -25,7 +25,7 @@ class SimulatedDay:
 def held_returns(
     series: FloatArray, weights: FloatArray, days: Iterable[SimulatedDay], n_paths: int
 ) -> FloatArray:
-    """The return (n_paths,) over all the days, from past returns (n_assets, n_days) without gaps."""
+    """The return (n_paths,) over all days, from past returns (n_assets, n_days) without gaps."""
     history = weights @ series
     centred = history - history.mean()
     # Either way weights·betas is 1. A perfect hedge has no betas, and takes the smallest move.

@@ -32,7 +32,8 @@ def simulation_error(
     """
     n_losses, tail = len(losses), 1.0 - confidence
     rank = int(boundary_rank(n_losses, confidence))
-    neighbours = NEIGHBOURS[NEIGHBOURS <= max(len(strata) // STRATA_PER_LAG, 1)]
+    longest = max(len(strata) // STRATA_PER_LAG, 1)
+    neighbours = NEIGHBOURS[longest >= NEIGHBOURS]
     of_share, of_excess = _errors_of_means(losses, ordered[rank], strata, neighbours)
     reach = max(round(0.3 * tail * n_losses), 2)
     low, high = max(rank - reach, 0), min(rank + reach, n_losses - 1)

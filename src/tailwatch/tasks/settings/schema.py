@@ -5,9 +5,10 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from tailwatch.riskmodels.models.house import HOUSE
 from tailwatch.tasks.settings.base import Day, Table
 from tailwatch.tasks.settings.data import Data
-from tailwatch.tasks.settings.models import Models
+from tailwatch.tasks.settings.models import Models, has_scenarios
 from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
 from tailwatch.tasks.settings.risk import Risk
 
@@ -55,7 +56,7 @@ class Settings(Table):
         if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
             raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
         for name, portfolio in self.portfolios.items():
-            if portfolio.optimise and not self.models.model(portfolio.model).joint:
+            if portfolio.optimise and not has_scenarios(portfolio.model):
                 raise ValueError(
                     f'portfolios.{name}.model: "{portfolio.model}" has no scenarios of single '
                     'assets to optimise. Name a copula, such as "dcc-t".'
@@ -64,9 +65,9 @@ class Settings(Table):
 
     @property
     def fitted_models(self) -> tuple[str, ...]:
-        """The models that forecast, and those that only serve an optimiser."""
+        """The fitted models that forecast, and those that only serve an optimiser."""
         optimised = [each.model for each in self.portfolios.values() if each.optimise]
-        return tuple(dict.fromkeys((*self.models.names, *optimised)))
+        return tuple(dict.fromkeys((*self.models.fitted, *optimised)))
 
     @property
     def digest(self) -> str:
@@ -74,6 +75,9 @@ class Settings(Table):
 
     def definition(self, model: str) -> str:
         """A digest of all the settings that decide a model's forecasts."""
+        if model == HOUSE:
+            members = [self.definition(member) for member in self.models.members]
+            return short_hash(f"{self.models.house!r} {members}")
         return short_hash(f"{self.models.model(model)!r} {self.estimation.model_dump_json()}")
 
 

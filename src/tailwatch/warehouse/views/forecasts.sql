@@ -5,7 +5,8 @@ CREATE VIEW portfolios AS SELECT
     kind,  -- equal, positions or optimised.
     description,  -- How its weights are chosen, in words.
     nav,  -- Net asset value in the base currency; NULL if unknown.
-    cash  -- The fraction of net asset value that is not in any asset.
+    cash,  -- One less the weights: the fraction of net asset value that carries no measured risk.
+    back_cast  -- Whether positions from a later date, or from an undated file, stand in for that day's.
 FROM store.books WHERE superseded_in IS NULL;
 
 -- The weights behind each forecast. An asset that is not held has no row.
@@ -38,9 +39,29 @@ CREATE VIEW forecasts AS SELECT
     var_amount,  -- VaR in the base currency; NULL if net asset value is unknown.
     es_amount,  -- Expected shortfall in the base currency; NULL likewise.
     d.volatility,  -- Standard deviation of the forecast return.
-    d.fitted_on  -- The refit whose parameters were used.
+    d.fitted_on,  -- The refit whose parameters were used.
+    var_error,  -- Standard error of VaR from simulation alone, in its unit; NULL if nothing was simulated.
+    es_error,  -- The same for expected shortfall.
+    coalesce(as_of = r.issued_on, false) AS issued,  -- True if made on its day: by a run whose last day was as_of, when no run had gone further. False if backfilled.
+    horizon = 1 OR coalesce(n.place % horizon = 0, false) AS in_backtest  -- Whether backtests use it: every horizon-th as-of date from the first, so that no two overlap.
 FROM store.forecasts f JOIN store.distributions d USING (as_of, portfolio, model, horizon)
+LEFT JOIN store.as_of_dates n USING (as_of)
+LEFT JOIN (
+    SELECT run_id, portfolio AS issued_for, as_of AS issued_on FROM store.run_days
+    QUALIFY as_of = max(as_of) OVER (PARTITION BY portfolio ORDER BY run_id)
+) r ON r.run_id = f.run_id AND r.issued_for = f.portfolio
 WHERE f.superseded_in IS NULL AND d.superseded_in IS NULL;
+
+-- Why each house forecast differs from the average of its members. That average is multiplied by
+-- both scales; at one day, its shape is also moved towards that of the track record.
+CREATE VIEW house_corrections AS SELECT
+    as_of,  -- The last date whose prices the forecast used.
+    portfolio,  -- The portfolio's name.
+    horizon,  -- Trading days ahead.
+    shock_scale,  -- Above 1 when the assets have lately fallen harder than their volatilities suggest.
+    record_scale,  -- Above 1 when the portfolio has moved more than was forecast, or is presumed to.
+    record_days  -- The number of past days in the track record.
+FROM store.corrections WHERE superseded_in IS NULL;
 
 -- Each forecast whose horizon has ended, beside what happened.
 CREATE VIEW outcomes AS SELECT
@@ -57,5 +78,9 @@ CREATE VIEW outcomes AS SELECT
     realised,  -- The simple return of the forecast's weights over the horizon.
     realised < -var AS breach,  -- Whether the loss was greater than VaR.
     pit,  -- The forecast's probability of a return at or below the realised one.
-    volatility  -- Standard deviation of the forecast return.
+    volatility,  -- Standard deviation of the forecast return.
+    var_error,  -- Standard error of VaR from simulation alone, in its unit; NULL if nothing was simulated.
+    es_error,  -- The same for expected shortfall.
+    issued,  -- True if the forecast was made on its day; false if backfilled.
+    in_backtest  -- Whether backtests use it: every horizon-th as-of date from the first, so that no two overlap.
 FROM main.forecasts JOIN store.outcomes USING (as_of, portfolio, model, horizon);

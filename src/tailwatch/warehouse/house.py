@@ -1,0 +1,65 @@
+"""What the house forecast reads of earlier days, and the corrections that it stores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from tailwatch.warehouse.database import Database, as_columns
+
+
+@dataclass(frozen=True)
+class CorrectionRow:
+    as_of: date
+    portfolio: str
+    horizon: int
+    shock_scale: float
+    base_volatility: float
+    record_scale: float
+    record_days: int
+
+
+@dataclass(frozen=True)
+class FirstReturn:
+    as_of: date
+    portfolio: str
+    date: date
+    realised: float
+
+
+def store_corrections(db: Database, rows: Sequence[CorrectionRow], run_id: int) -> None:
+    """Store what is not there yet."""
+    if rows:
+        with db.incoming(as_columns(rows)):
+            db.execute(
+                """INSERT INTO store.corrections BY NAME
+                SELECT i.*, $run_id AS run_id FROM incoming i
+                ANTI JOIN (FROM store.corrections WHERE superseded_in IS NULL)
+                    USING (as_of, portfolio, horizon)""",
+                run_id=run_id,
+            )
+
+
+def days_without_return(db: Database, first: date, before: date) -> list[tuple[date, str]]:
+    """Each as-of date and portfolio that has a book and no first return."""
+    return db.rows(
+        """SELECT as_of, portfolio FROM main.portfolios
+        ANTI JOIN store.first_returns USING (as_of, portfolio)
+        WHERE as_of >= $first AND as_of < $before ORDER BY ALL""",
+        first=first,
+        before=before,
+    )
+
+
+def store_first_returns(db: Database, rows: Sequence[FirstReturn]) -> None:
+    db.insert_records("first_returns", rows)
+
+
+def track_records(db: Database, first: date) -> list[tuple[date, str, float, float | None]]:
+    """As-of date, portfolio, first return and, if house has forecast it, its base volatility."""
+    return db.rows(
+        """SELECT as_of, portfolio, realised, base_volatility FROM store.first_returns
+        LEFT JOIN (FROM store.corrections WHERE superseded_in IS NULL AND horizon = 1)
+            USING (as_of, portfolio)
+        WHERE as_of >= $first""",
+        first=first,
+    )
