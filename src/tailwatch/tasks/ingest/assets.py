@@ -11,7 +11,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.ingest import words
 from tailwatch.tasks.ingest.doubts import Doubt, quoted, without_settings
 from tailwatch.tasks.ingest.grid import Grid, asset_name
-from tailwatch.tasks.ingest.numbers import NumberReader
+from tailwatch.tasks.ingest.numbers import MISSING, NumberReader
 from tailwatch.tasks.ingest.records import Records, find_header, records_below, refuse_twins
 from tailwatch.tasks.ingest.tables import only_grid
 from tailwatch.tasks.settings.sources import FileOptions
@@ -22,7 +22,7 @@ _SYNONYMS = {
     "sector": words.Words("sector, gics sector, sektor, branche, secteur, settore"),
     "country": words.Words("country, land, pays, país, paese"),
 }
-_EMPTY = ("", "-", "n/a", "#n/a")  # "NA" is North America
+_EMPTY = MISSING - {"na", "nd", "none"}  # NA is North America
 
 
 def read_assets(path: Path) -> pd.DataFrame:
@@ -43,6 +43,8 @@ def read_assets(path: Path) -> pd.DataFrame:
     for row, text in enumerate(records.texts(key)):
         if not text:
             raise InputError(f"{records.at(row)}: the asset has no name.")
+        if text in words.TOTAL and not text.isupper() and row == len(records.rows) - 1:
+            continue
         asset = asset_name(text, records.at(row))
         for name, values in columns.items():
             value = values[row]
@@ -58,14 +60,10 @@ def read_assets(path: Path) -> pd.DataFrame:
 def _header_row(grid: Grid) -> int | None:
     # A title may say "Asset", and a line of details "Code,123": the table is wider than those.
     width = max(grid.filled[:300], default=0)
-    row = find_header(
+    return find_header(
         grid,
         lambda cells: bool(words.ASSET.places(cells)) and sum(map(bool, cells)) >= min(width, 2),
     )
-    # A first asset called ID or STOCK is not the header.
-    if row and grid.filled[row - 1] == grid.filled[row] and words.ASSET.places(grid.row(row - 1)):
-        return row - 1
-    return row
 
 
 def _attributes(records: Records, key: int) -> dict[str, int]:
@@ -83,12 +81,12 @@ def _attributes(records: Records, key: int) -> dict[str, int]:
 
 
 def _values(records: Records, place: int, options: FileOptions) -> list[str]:
-    """As written, except that a column of numbers with commas is given a decimal point."""
+    """As written, except that a column of numbers with commas or signs is made plain."""
     cells = records.cells(place)
     texts = [
         unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in records.texts(place)
     ]
-    if cells.matches(",").any() and not cells.matches("%").any():
+    if cells.matches(r"[,$]|[^\x00-\x7f]").any() and not cells.matches("%").any():
         others = map(records.cells, range(len(records.header)))
         with suppress(Doubt):
             (numbers,) = NumberReader(options, records.grid.separator).read([cells], others)

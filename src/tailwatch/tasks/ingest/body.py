@@ -8,7 +8,7 @@ import numpy as np
 from tailwatch.errors import InputError
 from tailwatch.tasks.ingest import words
 from tailwatch.tasks.ingest.dates import FORMAT_SETTING, as_date
-from tailwatch.tasks.ingest.doubts import Doubt, quoted
+from tailwatch.tasks.ingest.doubts import Doubt, NotATable, quoted
 from tailwatch.tasks.ingest.grid import Grid, Places, find_column
 from tailwatch.tasks.ingest.numbers import is_missing, is_number
 from tailwatch.tasks.settings.sources import Source
@@ -91,8 +91,8 @@ def _candidates(head: list[list[str]], source: Source) -> list[_Candidate]:
         is_count = not rows and heading is not None
         if is_count:
             rows = [row for row, cell in enumerate(cells) if as_date(cell, source, counts=True)]
-        rows = [row for row in rows if _has_number(head[row], place)]
-        if rows and 2 * len(rows) >= sum(cell[:1].isdigit() for cell in cells):
+        mostly = 2 * len(rows) >= sum(cell[:1].isdigit() for cell in cells)
+        if mostly and (rows := [row for row in rows if _has_number(head[row], place)]):
             named = heading is not None and heading < rows[0]
             spelled = not is_count and not cells[rows[0]].isdigit()
             found.append(_Candidate(place, rows, (named and not is_count, spelled, named)))
@@ -108,7 +108,7 @@ def _date_column(
 ) -> tuple[_Candidate, tuple[int, ...]]:
     found = _candidates(head, source)
     if not found:
-        raise _no_dates(grid, head)
+        raise _no_dates(grid, head, source)
     if source.date_column is None:
         most = max(len(each.rows) for each in found)
         best = max((each for each in found if 4 * len(each.rows) >= most), key=lambda c: c.merit)
@@ -139,13 +139,13 @@ def _date_column(
     return best, tuple(each.place for each in rivals)
 
 
-def _no_dates(grid: Grid, head: list[list[str]]) -> InputError:
+def _no_dates(grid: Grid, head: list[list[str]], source: Source) -> InputError:
     for number, row in enumerate(head):
         for place in words.DATE.places(row)[:1]:
             if number + 1 == len(grid):
-                return InputError(f"{grid.name} has no rows below its header.")
+                return NotATable(f"{grid.name} has no rows below its header.")
             cell = _cell(head[number + 1], place)
-            if not _has_number(head[number + 1], place):
+            if as_date(cell, source) or not _has_number(head[number + 1], place):
                 return Doubt(
                     f"{grid.at(number + 1)}: no number stands beside {quoted(cell)}.", "separator"
                 )
@@ -153,6 +153,8 @@ def _no_dates(grid: Grid, head: list[list[str]]) -> InputError:
                 f"{grid.at(number + 1)}: {quoted(cell)} is not a date such as 2020-01-31.",
                 FORMAT_SETTING,
             )
+    if len(head) == 1:
+        return NotATable(f"{grid.name} has no dated numbers, only {quoted(' '.join(head[0]))}.")
     return Doubt(
         f"{grid.name} has no column of dates with numbers beside them. It starts with "
         f"{quoted((grid.separator or ',').join(head[0] if head else []))}.",
@@ -168,13 +170,14 @@ def _above(
     above: list[int] = []
     for row in reversed(range(first)):
         cell = _cell(head[row], place)
-        below_header = any(_is_date_word(_cell(each, place)) for each in head[:row])
-        decimals = any(is_number(each) and not each.isdigit() for each in head[row])
-        if _has_number(head[row], place) and (
-            (not above and re.match(r"\d+\D+\d", cell)) or (below_header and decimals)
-        ):
-            # Else a first row with a mistyped date would pass for a header, or a title.
-            raise _bad_date(grid, row, cell)
+        is_header = _is_date_word(cell) or cell in words.ASSET
+        if _has_number(head[row], place) and not is_header:
+            # Else a first row with a mistyped date would pass for a header, or a row of units.
+            headed = [_is_date_word(_cell(each, place)) for each in head[:first]]
+            decimals = any(is_number(each) and not each.isdigit() for each in head[row])
+            below_header = any(headed[:row]) and not any(headed[row:])
+            if below_header or (not above and (decimals or re.match(r"\d+\D+\d", cell))):
+                raise _bad_date(grid, row, cell)
         alone = grid.filled[row] == 1
         if alone and above and not any(head[row][place + 1 :]) and not _is_date_word(cell):
             break

@@ -66,6 +66,7 @@ def _day(year: str, month: str | int, day: str | None) -> date | None:
     return None
 
 
+@lru_cache(maxsize=32_768)
 def spelling(text: str) -> Spelling | None:
     """None if it is no date in any order."""
     if not 6 <= len(text) <= 50 or _DECIMAL.fullmatch(text):

@@ -49,7 +49,7 @@ def read_dates(cells: Cells, options: FileOptions, zone: str | None = None) -> D
         raise InputError(f"{cite(counts[0])} is a number among dates. Write it as 2020-01-31.")
 
     open_ones = {text: each.days for text, each in found.items() if "" not in each.days}
-    orders = [options.date_order] if options.date_order else list(ORDERS)
+    orders: list[str] = [options.date_order] if options.date_order else list(ORDERS)
     for text, days in open_ones.items():
         if not (left := [order for order in orders if order in days]):
             raise Doubt(

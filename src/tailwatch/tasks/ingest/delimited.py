@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.ingest import limits
+from tailwatch.tasks.ingest.doubts import NotATable
 from tailwatch.tasks.ingest.encodings import decode
 from tailwatch.tasks.ingest.grid import TEXT, Grid, Places
 from tailwatch.tasks.ingest.packing import stem
@@ -21,10 +22,6 @@ from tailwatch.tasks.settings.sources import FileOptions
 # Commas come last, to lose ties: they also occur inside numbers.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _END = "\x03end\x03"
-
-
-class NotATable(InputError):
-    """What a server sends in place of data when it is in trouble."""
 
 
 def read_delimited(data: bytes, name: str, options: FileOptions) -> Grid:

@@ -17,6 +17,10 @@ class Doubt(InputError):
         return f"{self.problem} The setting for this source: {self.setting}."
 
 
+class NotATable(InputError):
+    """What a server sends in place of data when it is in trouble."""
+
+
 @contextmanager
 def without_settings() -> Iterator[None]:
     """For files that take no options, where naming one would mislead."""

@@ -84,4 +84,4 @@ def _is_cyrillic(text: str) -> bool:
     letters = "".join(found).lower()
     vowels = len(re.findall("[аеиоуыэюяіё]", letters))
     capitalised = any(word.istitle() and len(word) > 2 for word in found)
-    return spelled and capitalised and 0.3 <= vowels / len(letters) <= 0.6
+    return spelled and capitalised and 0.25 <= vowels / len(letters) <= 0.6

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 from tailwatch.tasks.ingest import words
 from tailwatch.tasks.ingest.body import Body
@@ -90,8 +89,10 @@ def _second_level(body: Body, rows: dict[int, list[str]], main: int) -> tuple[in
 
 def _spread(cells: list[str], date_place: int) -> list[str]:
     """A merged cell has its text in the first of its columns only."""
-    cells = ["" if place == date_place else cell for place, cell in enumerate(cells)]
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    spread: list[str] = []
+    for place, cell in enumerate(cells):
+        spread.append("" if place == date_place else cell or "".join(spread[-1:]))
+    return spread
 
 
 def split_heading(heading: str) -> tuple[str, str] | None:

@@ -1,6 +1,7 @@
 """The numbers of a positions file: totals, signs, percent, and whose money it is."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,17 @@ from tailwatch.tasks.ingest import words
 from tailwatch.tasks.ingest.doubts import Doubt, quoted
 from tailwatch.tasks.ingest.grid import Cells, Mask
 from tailwatch.tasks.ingest.holding_columns import AMOUNTS
-from tailwatch.tasks.ingest.numbers import MONEY, Floats, in_percent
+from tailwatch.tasks.ingest.holding_kinds import kind_of_label
+from tailwatch.tasks.ingest.numbers import MISSING, MONEY, Floats, in_percent
 from tailwatch.tasks.ingest.records import Records
 from tailwatch.tasks.settings.sources import PositionsSource
 
 _LONG = words.Words("long, l, buy, b, bought, kauf, achat")
 _SHORT = words.Words("short, s, sell, sold, sell short, short sale, verkauf, vente")
+_GROUPS = words.Words(
+    "holdings, positions, investments, securities, portfolio, account, long, short, net, gross, "
+    "market, value, fixed, income, for, in, of"
+)
 _SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "HK$": "HKD", "NZ$": "NZD", "A$": "AUD"}
 _SYMBOLS |= {"C$": "CAD", "R$": "BRL", "S$": "SGD", "₹": "INR", "zł": "PLN", "Kč": "CZK"}
 
@@ -27,21 +33,28 @@ def total_rows(rows: pd.DataFrame, records: Records, kinds: dict[str, str]) -> M
     for row, asset in enumerate(rows["asset"]):
         label = asset or next(cell for cell in records.grid.row(records.rows[row]) if cell)
         plain = label in words.TOTAL
-        loose = not asset or any(word in words.TOTAL for word in label.split())
-        if not (plain or loose) or label.casefold() in kinds:
+        if not (plain or not asset or _names_a_subtotal(label)) or label.casefold() in kinds:
             continue
-        above = amounts[:row][~totals[:row]]
-        if _adds_up(above, amounts[row], 1 if plain else 2, 0.01 if plain else 0.0005) or (
-            plain and np.isnan(amounts[row]).all()
-        ):
-            totals[row] = True
-        elif plain:
+        above, line = amounts[:row][~totals[:row]], amounts[row]
+        # A line with no name must match closely, and more than the one line above it.
+        least, tolerance = (1, 0.01) if plain or asset else (2, 0.0005)
+        totals[row] = _adds_up(above, line, least, tolerance) or (plain and np.isnan(line).all())
+        if plain and not totals[row]:
             raise Doubt(
                 f"{records.at(row)}: {quoted(label)} is not the sum of the lines above it. "
                 "Holdings may be missing.",
                 f'kinds = {{ "{label}" = "ignore" }}, or "asset" if it is a holding',
             )
     return totals
+
+
+def _names_a_subtotal(label: str) -> bool:
+    """As "Total Equities" does, and "Total Return Fund" does not."""
+    parts = re.findall(r"\w+", label)
+    return any(part in words.TOTAL for part in parts) and all(
+        part in words.TOTAL or part in _GROUPS or part in words.CURRENCIES or kind_of_label(part)
+        for part in parts
+    )
 
 
 def _adds_up(above: Floats, total: Floats, least: int, tolerance: float) -> bool:
@@ -106,6 +119,20 @@ def weights_as_fractions(
         "Write each with a percent sign.",
         'weights_in = "percent" or weights_in = "fraction"',
     )
+
+
+def currency_codes(cells: Cells) -> list[str]:
+    codes = []
+    for row, text in enumerate(cells.text.to_pylist()):
+        text = unicodedata.normalize("NFKC", text).rstrip(".")
+        # GBp, in pence, is not GBP.
+        code = _currency(text) or (text if text in ("GBp", "ZAc") else text.upper())
+        if text.lower() in MISSING:
+            code = ""
+        elif not re.fullmatch("[A-Za-z]{3}", code):
+            raise InputError(f"{cells.cite(row)} is not a currency's code, such as USD.")
+        codes.append(code)
+    return codes
 
 
 def value_currencies(cells: Cells, stated: list[str]) -> list[str]:

@@ -68,7 +68,7 @@ _OTHER_DAY = re.compile(
 
 def header_row(grid: Grid, source: PositionsSource) -> int | None:
     if source.header_row is not None:
-        return next(iter(np.flatnonzero(grid.lines == source.header_row)), None)
+        return next(map(int, np.flatnonzero(grid.lines == source.header_row)), None)
 
     def has(cells: list[str], role: str) -> bool:
         wanted = getattr(source, f"{role}_column", None)

@@ -21,7 +21,8 @@ _PRICED = re.compile(
 )
 _CASH_NAME = re.compile(
     rf"\$?(?:(?:{_CODE})[ _.:-]*)?(?:cash|barmittel|liquidität|liquidités|efectivo)"
-    rf"(?:[ _.:(-]*(?:{_CODE})\)?| balance| (?:&|and) (?:cash )?(?:equivalents|investments|other))?",
+    rf"(?:[ _.:(-]*(?:{_CODE})\)?| balance"
+    r"| (?:&|and) (?:cash )?(?:equivalents|investments|other))?",
     re.I,
 )
 # AAPL  240119C00150000, AAPL 01/19/2024 150.00 C, AAPL Jan 19 2024 150 Call

@@ -50,8 +50,11 @@ class Columns:
                 self._kind(place).append(place)
 
     def _kind(self, place: int) -> list[int]:
-        texts = self.cells(place).text.unique()
-        sample = [each for each in texts[:60].to_pylist() if not is_missing(each, self.source)]
+        texts = self.cells(place).text
+        for some in (texts[:20_000], texts):  # the whole column only if its start is empty
+            distinct = some.unique()[:60].to_pylist()
+            if sample := [each for each in distinct if not is_missing(each, self.source)]:
+                break
         if not sample:
             return self.empty
         if all(re.match(r"\d\d?:\d\d", each) for each in sample) or all(
@@ -99,7 +102,10 @@ def find_layout(table: Columns) -> Layout:
         return _grouped(table, [owner for owner, _ in both], [name for _, name in both])
     if source.layout == "single" or source.price_column or _is_one_series(table, places):
         series = _series(table, table.body.grid.stem, fields)
-        return Layout([series], ["One series", _said(table, series)])
+        read = (series.price, series.close, series.split)
+        unread = [headings[p] for p in places if p not in read and not words.is_field(headings[p])]
+        said = [f"Columns not read: {listed(unread)}"] * any(unread)
+        return Layout([series], ["One series", _said(table, series), *said])
     return _wide(table)
 
 
@@ -111,8 +117,9 @@ def _without_counters(table: Columns) -> list[int]:
         cells = table.cells(place)
         if not cells.matches(r"^\d{1,9}$").all():
             return False
-        steps = np.diff(cells.text.cast("int64").to_numpy())
-        return bool((np.abs(steps) == 1).all()) or (not heading and place < table.body.date_place)
+        if not heading:
+            return place < table.body.date_place
+        return bool((np.abs(np.diff(cells.text.cast("int64").to_numpy())) == 1).all())
 
     return [place for place in table.numeric if not is_counter(place)]
 
@@ -128,7 +135,9 @@ def _asset_column(table: Columns) -> int | None:
     for place in words.ASSET.places(headings) + words.NAME.places(headings):
         # An asset may be called NA, and a wide file may have a ticker called ID.
         named = place in table.empty and table.cells(place).matches(r"\pL").all()
-        if place in table.textual or named or (place in numeric and (repeats or priced)):
+        recurs = len(table.cells(place).text.unique()) < len(dates) or len(dates) == 1
+        coded = place in numeric and (repeats or (priced and recurs))
+        if place in table.textual or named or coded:
             return place
     if source.per or source.quoted_in or repeats:
         for place in words.CURRENCY.places(headings):
@@ -150,9 +159,17 @@ def _asset_column(table: Columns) -> int | None:
 
 def _is_one_series(table: Columns, places: list[int]) -> bool:
     headings = [table.header.headings[place] for place in places]
-    if not any(headings) or any(map(words.is_price, table.header.headings)):
-        return True
     fields = [heading for heading in headings if words.is_field(heading)]
+    if not any(headings):
+        return True
+    if any(map(words.is_price, table.header.headings)):
+        if len(fields) == 1 and len(headings) > 2 and all(map(str.isupper, headings)):
+            raise Doubt(
+                f"{table.body.grid.name}: {quoted(fields[0])} may be the price of one series, or "
+                "one asset among the others.",
+                f'price_column = {quoted(fields[0])} or layout = "wide"',
+            )
+        return True
     # LOW, OPEN and NAV are tickers too, so capitals alone prove little.
     if len(fields) < 3 and all(heading.isupper() for heading in fields):
         return len(headings) == 1 and headings[0] in words.LEVEL

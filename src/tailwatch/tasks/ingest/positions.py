@@ -77,7 +77,7 @@ def _records(grid: Grid, source: PositionsSource) -> Records:
         return Records(grid, 0, [""] * int(grid.widths.max()), np.arange(len(grid)), ())
     if (row := columns.header_row(grid, source)) is None:
         raise columns.no_header(grid)
-    return records_below(grid, int(row), is_heading)
+    return records_below(grid, row, is_heading)
 
 
 def _only(records: Records, keep: Mask) -> Records:
@@ -198,10 +198,9 @@ def _classify(
 
 
 def _set_currencies(rows: pd.DataFrame, records: Records, roles: dict[str, int]) -> None:
-    stated = [
-        "" if each.lower() in _NO_NAME else each for each in records.texts(roles.get("currency"))
-    ]
-    stated = [each.upper() if each.islower() else each for each in stated]  # GBp is not GBP
+    stated = [""] * len(rows)
+    if "currency" in roles:
+        stated = amounts.currency_codes(records.cells(roles["currency"]))
     money = roles.get("value", roles.get("notional"))
     found = stated if money is None else amounts.value_currencies(records.cells(money), stated)
     valued = rows[["value", "notional"]].notna().any(axis=1)

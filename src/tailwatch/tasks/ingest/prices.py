@@ -89,6 +89,10 @@ def _read_grid(grid: Grid, source: Source) -> _Part:
     rows = _rows(table, layout, dates.days, values, reader.decimal)
     issues = _second_table(body, dates.days, source) + _gaps_in_adjusted(rows, grid.name)
     rows = rows[rows["price"].notna()] if rows["price"].hasnans else rows
+    if source.returns == "percent" and len(rows) >= 20 and rows["price"].std() < 0.0005:
+        # A workbook shows 1.5% and stores 0.015. Bills are this calm too, so it is no refusal.
+        detail = f'{grid.name} hardly moves; if 0.01 means 1%, set returns = "fraction"'
+        issues.append(DataIssue(rows["date"].max().date(), "", "tiny_returns", "kept", detail))
     understood = [
         *body.grid.understood,
         table.header.understood,
@@ -149,7 +153,7 @@ def _owners(table: Columns, series: Series) -> tuple[list[str], Places]:
         return [name], np.zeros(len(table.body.rows), np.int64)
     cells = table.cells(series.owner)
     texts, codes = cells.distinct()
-    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1)).tolist()
     if "" in texts:
         raise InputError(f"{cells.where(firsts[texts.index('')])}: the asset has no name.")
     # A table that passed through floats writes 10001 as 10001.0.

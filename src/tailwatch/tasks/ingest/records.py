@@ -8,6 +8,7 @@ import numpy as np
 from tailwatch.errors import InputError
 from tailwatch.tasks.ingest.grid import Cells, Grid, Places
 from tailwatch.tasks.ingest.numbers import is_number
+from tailwatch.tasks.ingest.words import ASSET, CURRENCIES, NAME
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -31,14 +32,16 @@ class Records:
 
 
 def find_header(grid: Grid, is_header: IsHeader) -> int | None:
-    """Of several in a row the last, as the others are names of groups or "Ticker,XYZ"."""
+    """The first, unless the next line makes a better one than "Ticker,XYZ" does."""
+
+    def merit(cells: list[str]) -> tuple[int, int]:
+        return sum(map(bool, cells)), sum(cell in ASSET or cell in NAME for cell in cells)
+
     head = grid.head()
-    row = next((row for row, cells in enumerate(head) if is_header(cells)), None)
-    while row is not None and row + 1 < len(head) and is_header(head[row + 1]):
-        if grid.filled[row + 1] < grid.filled[row]:
-            break
-        row += 1
-    return row
+    for row, (cells, below) in enumerate(zip(head, [*head[1:], []], strict=False)):
+        if is_header(cells) and not (is_header(below) and merit(below) > merit(cells)):
+            return row
+    return None
 
 
 def records_below(
@@ -87,7 +90,7 @@ def _is_units(cells: list[str]) -> bool:
     return all(
         cell in ("", "-", "%") or (cell[0] + cell[-1] in ("()", "[]") and not is_number(cell))
         for cell in cells
-    )
+    ) or (not cells[0] and set(cells) <= {"", "-", "%", "$", "€", "£", "bn", "m", *CURRENCIES})
 
 
 def refuse_twins(records: Records, place: int) -> None:

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.ingest import remote
-from tailwatch.tasks.ingest.delimited import NotATable
+from tailwatch.tasks.ingest.doubts import NotATable
 from tailwatch.tasks.ingest.packing import TABLE_SUFFIXES, file_bytes
 from tailwatch.tasks.ingest.prices import read_prices
 from tailwatch.tasks.ingest.readings import Delivery, Outage

@@ -20,6 +20,7 @@ def grids(
     for inner, content in unpack(data, name, options.member):
         if content.startswith(WORKBOOK):
             found = read_workbook(content, inner, options.sheet)
+            found = [sheet for sheet in found if len(sheet)] or found
             if not options.sheet:
                 found = _one_sheet(found, inner, fits)
         elif content.startswith(PARQUET):
@@ -33,8 +34,7 @@ def grids(
 
 
 def _one_sheet(sheets: list[Grid], name: str, fits: Callable[[Grid], bool]) -> list[Grid]:
-    filled = [sheet for sheet in sheets if len(sheet)] or sheets
-    fitting = [sheet for sheet in filled if fits(sheet)] or filled[:1]
+    fitting = [sheet for sheet in sheets if fits(sheet)] or sheets[:1]
     if len(fitting) > 1:
         titles = [sheet.name.rpartition(", sheet ")[2].strip('"') for sheet in fitting]
         raise Doubt(
