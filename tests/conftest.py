@@ -22,7 +22,7 @@ def no_reports(monkeypatch):
     """For tests of the numbers alone: a PDF costs a second or two."""
     from tailwatch.tasks.render import Rendered
 
-    monkeypatch.setattr("tailwatch.tasks.night.render_day", lambda *_: Rendered((), ()))
+    monkeypatch.setattr("tailwatch.tasks.night.render_days", lambda *_: Rendered((), ()))
 
 
 @pytest.fixture(scope="session")

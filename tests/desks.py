@@ -98,3 +98,15 @@ class TrialDesk:
     @property
     def published(self):
         return (self.folder / "warehouse.duckdb").resolve()
+
+
+def quick_desk(folder, prices=None, portfolios=EQUAL, data="", model="fhs", **files):
+    """One model only, for tests of what comes before the models."""
+    settings = f'{QUICK}[models]\nrun = []\nheadline = "{model}"\n{portfolios}'
+    return TrialDesk.make(folder, prices, settings, data, **files)
+
+
+def notices_on(desk, day):
+    """By kind, the messages that a report of that day would carry."""
+    rows = desk.rows(f"SELECT kind, message FROM notices WHERE '{day}' BETWEEN as_of AND until")
+    return dict(rows)

@@ -60,14 +60,6 @@ def test_bad_input_leaves_the_warehouse_as_it_was(tmp_path, no_reports, file, te
     assert list(published.parent.iterdir()) == [published]
 
 
-def test_a_missing_price_is_refused_by_name(tmp_path):
-    prices = simulated_prices()
-    prices.loc["2019-03-05", "BBB"] = None
-    outcome = TrialDesk.make(tmp_path, prices).try_run()
-    assert outcome.status == 2
-    assert "BBB has no price on 2019-03-05" in outcome.err
-
-
 @pytest.mark.parametrize(
     ("settings", "complaint"),
     [

@@ -17,6 +17,7 @@ from tailwatch.flows.console import (
     run_command,
 )
 from tailwatch.flows.output import Format, print_rows
+from tailwatch.flows.read import read
 
 if TYPE_CHECKING:
     from tailwatch.tasks.desk import Desk
@@ -91,6 +92,18 @@ def run(
 
     night = _run_night(open_desk(desk), Request(as_of, restate_from), direct)
     finish(night.reports, night.faults)
+
+
+@app.command()
+def check(desk: DeskOption = HERE) -> None:
+    """Read the settings and inputs, and say what was understood. Nothing is written."""
+    from tailwatch.tasks.check import check_desk
+
+    for line in check_desk(open_desk(desk)):
+        print(line)
+
+
+app.command()(read)
 
 
 @app.command()

@@ -20,6 +20,7 @@ class Book:
     description: str
     nav: float | None
     cash: float
+    back_cast_until: date | None = None
 
 
 @dataclass(frozen=True)

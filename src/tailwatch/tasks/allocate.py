@@ -7,6 +7,7 @@ import numpy as np
 
 from tailwatch.riskmodels.allocation.objectives import minimum_es, minimum_variance
 from tailwatch.riskmodels.models.interface import Fit, JointOutlook
+from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.settings.portfolios import Portfolio
 from tailwatch.warehouse.books import Book
@@ -35,17 +36,21 @@ class AllocationJob:
 
     def run(self) -> list[Book]:
         portfolio, block = self.portfolio, self.block
-        weights = self.previous.weights_on(block.columns) if self.previous else None
+        previous = self.previous
         draws = block.draws(portfolio.model, "allocate")
         books = []
         for day, outlook in block.outlooks(self.fit, self.days, draws):
             assert isinstance(outlook, JointOutlook)
-            scenarios = outlook.scenarios()
+            scenarios, columns = outlook.scenarios(), np.flatnonzero(block.investable(day))
+            if len(columns) < len(block.assets):
+                scenarios = Scenarios(scenarios.returns.take(columns, axis=1))
             if portfolio.optimise == "min-es":
-                weights = minimum_es(scenarios, portfolio.confidence, portfolio.max_weight, weights)
+                start = previous.weights_on(block.columns)[columns] if previous else None
+                weights = minimum_es(scenarios, portfolio.confidence, portfolio.max_weight, start)
             else:
                 weights = minimum_variance(scenarios, portfolio.max_weight)
             held = np.flatnonzero(weights)
-            assets = tuple(block.assets[column] for column in held)
-            books.append(Book(day, self.name, assets, weights[held], portfolio.nav))
+            assets = tuple(block.assets[column] for column in columns[held])
+            previous = Book(day, self.name, assets, weights[held], portfolio.nav)
+            books.append(previous)
         return books

@@ -1,32 +1,49 @@
-"""Which days a night covers, and their grouping into blocks, one for each refit."""
+"""Blocks: the days of one refit, with all that their forecasts depend on."""
 
 import zlib
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import groupby
+
+import numpy as np
 
 from tailwatch.errors import InputError
-from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.closing_times import Lags, find_lags
 from tailwatch.riskmodels.models.interface import Fit, Outlook, Window
 from tailwatch.riskmodels.risk.scenarios import Draws
+from tailwatch.riskmodels.stand_in import StandIn, typical_asset
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.settings.schema import Estimation, Settings
+from tailwatch.tasks.market.cleaning import REVERSAL_PRICES
+from tailwatch.tasks.market.market import FirstSeen
+from tailwatch.tasks.market.series import Mask
+from tailwatch.tasks.settings.schema import Estimation
 from tailwatch.warehouse.books import Book
 
-DEFAULT_BACKFILL_DAYS = 500
+FEWEST_RETURNS, RECENT_DAYS = 20, 60  # an asset is modelled with so many, and one so lately
+INVESTABLE_SHARE = 0.8  # of min_history, which leaves room for holidays
+MAX_SCENARIO_VALUES = 500_000_000
 
 
 @dataclass(frozen=True)
 class Block:
-    """All that the days of one refit depend on, so that a worker needs no warehouse."""
+    """A worker needs nothing else, and no warehouse."""
 
     dates: tuple[date, ...]  # as-of dates, the refit date first
-    assets: tuple[str, ...]
-    returns: FloatArray  # the window's rows, then one for each later date
+    assets: tuple[str, ...]  # those with enough history to be modelled
+    # The window's rows, then one for each later date. A view of the market's table, with all its
+    # columns, so that the blocks of a long backfill take no memory.
+    table: FloatArray
+    kept: IntArray  # the columns of `assets` in the table
     sectors: tuple[str, ...] | None
     estimation: Estimation
+    is_cash: Mask
+    trading: Mask  # (n_dates, n_assets)
+    first_seen: tuple[FirstSeen, ...] = ()  # by the rows and columns of `table`
+    n_unconfirmed: int = 0  # the window's last rows, left out of fits: they may hold a bad print
+    synchronise: bool = False
 
     @property
     def fitted_on(self) -> date:
@@ -36,12 +53,32 @@ class Block:
     def columns(self) -> dict[str, int]:
         return {asset: column for column, asset in enumerate(self.assets)}
 
+    @cached_property
+    def lags(self) -> Lags | None:
+        return find_lags(self._confirmed_window())
+
+    @cached_property
+    def stand_in(self) -> StandIn:
+        return typical_asset(self._confirmed_window(), ~self.is_cash)
+
     def window(self) -> Window:
-        return Window(self._returns_until(self.fitted_on), self.sectors)
+        return Window(self._synchronised(self._confirmed_window()), self.sectors)
 
     def exposure(self, book: Book) -> FloatArray:
-        """A book's weights on this block's assets."""
-        return book.weights_on(self.columns)
+        """A book's weights on this block's assets, with a stand-in for any that it lacks."""
+        weights = book.weights_on(self.columns)
+        if others := self.unmodelled(book):
+            weights += self.stand_in.weights(weights, np.array(list(others.values())))
+        return weights
+
+    def unmodelled(self, book: Book) -> dict[str, float]:
+        held = zip(book.assets, book.weights, strict=True)
+        return {asset: weight for asset, weight in held if asset not in self.columns}
+
+    def investable(self, day: date) -> Mask:
+        """What an optimiser may buy: a short or stale history looks safer than it is."""
+        mask: Mask = self._has_history & self.trading[self.dates.index(day)] & ~self.is_cash
+        return mask
 
     def draws(self, model: str, purpose: str) -> Draws:
         """Each purpose has its own draws: weights are never measured on those that chose them."""
@@ -53,46 +90,95 @@ class Block:
         self, fit: Fit, days: Sequence[date], draws: Draws
     ) -> Iterator[tuple[date, Outlook]]:
         """The outlook on each of these days, which are in order."""
-        span = self.dates[self.dates.index(days[0]) : self.dates.index(days[-1]) + 1]
-        outlooks = fit.outlooks(self._returns_until(days[-1]), len(span), draws)
-        return ((day, each) for day, each in zip(span, outlooks, strict=True) if day in days)
+        for _, group in groupby(days, self._standing):
+            alike = list(group)
+            span = self.dates[self.dates.index(alike[0]) : self.dates.index(alike[-1]) + 1]
+            outlooks = fit.outlooks(self.returns_on(alike[-1]), len(span), draws)
+            yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
 
-    def _returns_until(self, day: date) -> FloatArray:
-        n_later = len(self.dates) - 1 - self.dates.index(day)
-        return self.returns[: len(self.returns) - n_later]
+    def returns_on(self, day: date) -> FloatArray:
+        """Those that the models filter on that day, from the window's first row."""
+        return self._synchronised(self._known_on(day))
+
+    @cached_property
+    def _has_history(self) -> Mask:
+        window = self._confirmed_window()
+        n_moves = np.count_nonzero(np.nan_to_num(window), axis=0)
+        n_returns = np.count_nonzero(~np.isnan(window), axis=0)
+        needed = INVESTABLE_SHARE * self.estimation.min_history
+        enough: Mask = (n_returns >= needed) & (n_moves >= n_returns / 2)
+        return enough
+
+    def _row(self, day: date) -> int:
+        return len(self.table) - len(self.dates) + self.dates.index(day)
+
+    def _standing(self, day: date) -> list[int]:
+        row = self._row(day)
+        return [place for place, each in enumerate(self.first_seen) if each.stands_on(row)]
+
+    def _known_on(self, day: date) -> FloatArray:
+        known = _as_known(self.table, self.first_seen, self._row(day))
+        return known if len(self.kept) == known.shape[1] else known.take(self.kept, axis=1)
+
+    def _confirmed_window(self) -> FloatArray:
+        window = self._known_on(self.fitted_on)
+        return window[: len(window) - self.n_unconfirmed]
+
+    def _synchronised(self, returns: FloatArray) -> FloatArray:
+        return self.lags.synchronised(returns) if self.synchronise and self.lags else returns
 
 
-def as_of_rows(market: Market, settings: Settings, start: date | None, as_of: date | None) -> range:
-    """The market's rows from the first as-of date to the last."""
-    dates, needed = market.dates, settings.estimation.min_history
-    last = bisect_right(dates, as_of or date.max) - 1
-    if last < needed:
+def blocks(
+    market: Market, rows: range, estimation: Estimation, synchronise: bool = False
+) -> Iterator[Block]:
+    if len(market.assets) * estimation.scenarios > MAX_SCENARIO_VALUES:
         raise InputError(
-            f"There are {max(last, 0)} days of returns{f' up to {as_of}' if as_of else ''}, and "
-            f"estimation.min_history asks for {needed}. Supply a longer history, or lower it."
+            f"estimation.scenarios: {estimation.scenarios:,} scenarios of {len(market.assets):,} "
+            f"assets are more than the limit of {MAX_SCENARIO_VALUES:,} values. Use fewer."
         )
-    first = bisect_left(dates, start) if start else max(last - DEFAULT_BACKFILL_DAYS, needed)
-    if first < needed:
-        raise InputError(
-            f"schedule.start: {start} has {first} days of returns before it, and "
-            f"estimation.min_history asks for {needed}. The earliest start is {dates[needed]}."
-        )
-    if first > last:
-        raise InputError(
-            f"The forecasts start on {start}, which is after {dates[last]}, the last date with "
-            "prices for this run. Set an earlier schedule.start, or a later --as-of."
-        )
-    return range(first, last + 1)
-
-
-def blocks(market: Market, rows: range, estimation: Estimation) -> Iterator[Block]:
     for refit in rows[:: estimation.refit_every]:
         end = min(refit + estimation.refit_every, rows.stop)
-        window_start = max(refit + 1 - estimation.window, 1)
-        yield Block(
-            market.dates[refit:end],
-            market.assets,
-            market.returns[window_start:end],
-            market.sectors,
-            estimation,
+        yield _block(market, range(refit, end), estimation, synchronise)
+
+
+def _block(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
+    refit, start = rows.start, max(rows.start + 1 - estimation.window, 1)
+    present = ~np.isnan(_as_known(market.returns, market.first_seen, refit)[start:])
+    kept = np.flatnonzero(
+        (present.sum(axis=0) >= FEWEST_RETURNS) & present[-RECENT_DAYS:].any(axis=0)
+    )
+    if market.is_cash[kept].all():
+        raise InputError(
+            f"No asset has {FEWEST_RETURNS} usable returns up to {market.dates[refit]}. "
+            "`tailwatch check` shows what was found in the prices."
         )
+    sectors = [market.sectors[column] for column in kept]
+    return Block(
+        dates=market.dates[refit : rows.stop],
+        assets=tuple(market.assets[column] for column in kept),
+        table=market.returns[start : rows.stop],
+        kept=kept,
+        sectors=None if None in sectors else tuple(map(str, sectors)),
+        estimation=estimation,
+        is_cash=market.is_cash[kept],
+        trading=market.trading[refit : rows.stop, kept],
+        first_seen=tuple(
+            replace(each, row=each.row - start, known=each.known - start)
+            for each in market.first_seen
+            if start <= each.row < rows.stop and each.known > refit
+        ),
+        n_unconfirmed=max(
+            (refit + 1 - row for row, _ in market.outliers if 0 <= refit - row < REVERSAL_PRICES),
+            default=0,
+        ),
+        synchronise=synchronise,
+    )
+
+
+def _as_known(returns: FloatArray, first_seen: Sequence[FirstSeen], row: int) -> FloatArray:
+    known = returns[: row + 1]
+    if standing := [each for each in first_seen if each.stands_on(row)]:
+        known = known.copy()
+        for each in standing:
+            known[each.row :, each.column] = each.returns[: row + 1 - each.row]
+    return known

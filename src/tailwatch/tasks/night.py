@@ -3,27 +3,32 @@
 import logging
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from tailwatch import __version__
 from tailwatch.errors import InputError, TailwatchError
-from tailwatch.tasks.blocks import as_of_rows, blocks
+from tailwatch.tasks.blocks import blocks
 from tailwatch.tasks.catch_up import CatchUp
 from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.faults import FAULT, describe_faults
-from tailwatch.tasks.market import Market, load_market
+from tailwatch.tasks.faults import describe_faults
+from tailwatch.tasks.house import forecast_house
+from tailwatch.tasks.inputs import read_inputs
+from tailwatch.tasks.market import Market
 from tailwatch.tasks.outcomes import settle_outcomes
-from tailwatch.tasks.portfolios import POSITIONS_CHANGED, open_portfolios
-from tailwatch.tasks.review import render_day, review_day
+from tailwatch.tasks.portfolios import RAISED_AFRESH, Opened, open_portfolios
+from tailwatch.tasks.review import render_days, review_day
 from tailwatch.tasks.runner import Runner
+from tailwatch.tasks.schedule import planned_rows
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span, supersede_from
 from tailwatch.warehouse.notices import store_notices, withdraw_notices
+from tailwatch.warehouse.outcomes import reopen_after
 
 log = logging.getLogger(__name__)
 
@@ -48,50 +53,62 @@ def run_night(desk: Desk, request: Request, runner: Runner) -> Night:
     # One BLAS thread for each worker: faster, and the sums never depend on the number of cores.
     with desk.lock(), threadpool_limits(1):
         with desk.warehouse.draft() as db:
-            as_of, faults = _update(db, desk, settings, request, runner)
+            last_days, faults = _update(db, desk, settings, request, runner)
+        as_of = max(last_days.values())
         log.info("Published the warehouse as of %s", as_of)
-        rendered = runner.step("render reports", lambda: render_day(desk, settings, as_of))
+        rendered = runner.step("render reports", lambda: render_days(desk, settings, last_days))
     return Night(as_of, rendered.files, (*faults, *rendered.faults))
 
 
 def _update(
     db: Database, desk: Desk, settings: Settings, request: Request, runner: Runner
-) -> tuple[date, list[str]]:
+) -> tuple[dict[str, date], list[str]]:
+    """Gives the day on which each portfolio is to be reported, and the faults."""
     run_id = runs.begin_run(db, _now(), __version__, settings.digest)
-    market = runner.step("ingest", lambda: load_market(db, desk.folder, settings, run_id))
+    inputs = runner.step("ingest", lambda: read_inputs(db, desk.folder, settings, run_id))
+    market = inputs.market
     log.info("Prices of %d assets up to %s", len(market.assets), market.dates[-1])
     rows = _plan_days(db, market, settings, request, run_id)
-    days = market.dates[rows.start : rows.stop]
+    planned = list(blocks(market, rows, settings.estimation, settings.data.synchronise))
 
-    withdraw_notices(db, [FAULT, POSITIONS_CHANGED], run_id)
-    held, notices = runner.step(
-        "read positions", lambda: open_portfolios(db, desk.folder, settings, market, days)
+    withdraw_notices(db, RAISED_AFRESH, run_id)
+    opened = runner.step("open portfolios", lambda: open_portfolios(db, settings, inputs, planned))
+    store_notices(db, opened.notices, run_id)
+    last_days = opened.last_days
+    _log_warnings(opened)
+    catch_up = CatchUp(db, settings, runner, run_id, opened.held)
+    catch_up.run(planned, last_days)
+    house_faults = runner.step(
+        "house forecast", lambda: forecast_house(db, settings, market, planned, last_days, run_id)
     )
-    store_notices(db, notices, run_id)
-    catch_up = CatchUp(db, settings, runner, run_id, held)
-    refused = {each.portfolio: each for each in notices if each.kind == FAULT}
-    sound = {name: days[-1] for name in settings.portfolios if name not in refused}
-    catch_up.run(list(blocks(market, rows, settings.estimation)), sound)
-    faults = describe_faults([*refused.values(), *catch_up.faults])
+    faults = describe_faults([*opened.faults, *catch_up.faults, *house_faults])
     span = forecast_span(db)
     if span is None:
         raise TailwatchError("\n".join(faults))
 
-    until = max(span[1], days[-1])
+    until = max(span[1], market.dates[rows[-1]])
     runner.step("settle outcomes", lambda: settle_outcomes(db, settings, market, until, run_id))
-    runner.step("backtest", lambda: review_day(db, settings, days[-1]))
-    runs.finish_run(db, run_id, _now(), days[-1], "partial" if faults else "ok")
-    return days[-1], faults
+    for name, day in last_days.items():
+        if day < market.dates[rows[-1]]:
+            reopen_after(db, name, day)
+    for day in sorted(set(last_days.values())):
+        runner.step("backtest", partial(review_day, db, settings, day))
+    runs.finish_run(db, run_id, _now(), max(last_days.values()), "partial" if faults else "ok")
+    return last_days, faults
+
+
+def _log_warnings(opened: Opened) -> None:
+    for name, day in opened.last_days.items():
+        for each in opened.notices_on(name, day):
+            if each.severity != "info":
+                log.warning("%s: %s", " ".join(filter(None, [name, each.asset])), each.message)
 
 
 def _plan_days(
     db: Database, market: Market, settings: Settings, request: Request, run_id: int
 ) -> range:
-    kept = runs.fact(db, "start")
-    start = settings.schedule.start or (date.fromisoformat(kept) if kept else None)
-    rows = as_of_rows(market, settings, start, request.as_of)
+    rows = planned_rows(db, market, settings, request.as_of)
     first, last = market.dates[rows[0]], market.dates[rows[-1]]
-    runs.keep_fact(db, "start", first.isoformat())
     if request.restate_from:
         span = forecast_span(db)
         if request.restate_from > last:
@@ -104,7 +121,18 @@ def _plan_days(
                 "Leave out --as-of."
             )
         supersede_from(db, max(request.restate_from, first), run_id)
+    _keep_currency(db, market.currency, first)
     return rows
+
+
+def _keep_currency(db: Database, currency: str | None, first: date) -> None:
+    kept = runs.fact(db, "currency")
+    if kept and kept != currency and forecast_span(db):
+        raise InputError(
+            f'The stored forecasts are in {kept}. Under [data], write currency = "{kept}", or '
+            f"make them all anew: tailwatch run --restate-from {first}"
+        )
+    runs.keep_fact(db, "currency", currency or "")
 
 
 def _now() -> datetime:

@@ -1,62 +1,181 @@
-"""Opening every portfolio's input before the work starts."""
+"""Opening every portfolio before the work starts: its weights, its last day, and its warnings."""
 
-import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.allocation.constraints import require_feasible
 from tailwatch.riskmodels.allocation.errors import AllocationError
-from tailwatch.tasks.faults import fault
-from tailwatch.tasks.holdings import Holdings, holdings
-from tailwatch.tasks.market import Market
+from tailwatch.tasks.blocks import Block
+from tailwatch.tasks.faults import FAULT, fault
+from tailwatch.tasks.holdings import Holdings
+from tailwatch.tasks.holdings.callouts import closing_time_notices, coverage_notices, name_shares
+from tailwatch.tasks.holdings.positions import from_positions
+from tailwatch.tasks.holdings.rules import equal_weights, value_weights
+from tailwatch.tasks.inputs import Inputs
+from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited
+from tailwatch.tasks.market.series import read_series
 from tailwatch.tasks.runner import Failure
+from tailwatch.tasks.settings.portfolios import Portfolio
 from tailwatch.tasks.settings.schema import Settings
-from tailwatch.warehouse.books import Book, stored_books
+from tailwatch.warehouse.books import Book, booked_days, stored_books
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice
 
-log = logging.getLogger(__name__)
-POSITIONS_CHANGED = "positions-changed"
+POSITIONS_CHANGED, LATE_PRICES, SOURCE_DOWN = "positions-changed", "late-prices", "source-down"
+RAISED_AFRESH = (FAULT, POSITIONS_CHANGED, LATE_PRICES, SOURCE_DOWN)
+
+
+@dataclass
+class Opened:
+    held: dict[str, Holdings] = field(default_factory=dict)
+    last_days: dict[str, date] = field(default_factory=dict)  # of the portfolios with no fault
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def faults(self) -> list[Notice]:
+        return [each for each in self.notices if each.kind == FAULT]
+
+    def describe_faults(self) -> str:
+        return "\n".join(f"portfolios.{each.portfolio}: {each.message}" for each in self.faults)
+
+    def notices_on(self, portfolio: str, day: date) -> list[Notice]:
+        return [n for n in self.notices if n.portfolio == portfolio and n.as_of <= day <= n.until]
 
 
 def open_portfolios(
-    db: Database, folder: Path, settings: Settings, market: Market, days: Sequence[date]
-) -> tuple[dict[str, Holdings], list[Notice]]:
-    """The holdings that could be read. Bad input stops the night only if no portfolio is left."""
-    held, faults = {}, []
+    db: Database, settings: Settings, inputs: Inputs, blocks: Sequence[Block]
+) -> Opened:
+    """Bad input stops the night only if no portfolio is left."""
+    opener = _Opener(db, settings, inputs, {day: b for b in blocks for day in b.dates})
+    opened, late = Opened(), awaited(inputs.market)
     for name, portfolio in settings.portfolios.items():
         try:
-            if portfolio.optimise:
-                require_feasible(len(market.assets), portfolio.max_weight)
-            else:
-                held[name] = holdings(name, portfolio, folder, market)
+            held, last_day, notices = opener.open(name, portfolio, late)
         except (InputError, AllocationError) as error:
-            faults.append(fault(Failure.of(error), days[-1:], name))
-    if len(faults) == len(settings.portfolios):
-        raise InputError(
-            "\n".join(f"portfolios.{each.portfolio}: {each.message}" for each in faults)
+            opened.notices.append(fault(Failure.of(error), blocks[-1].dates[-1:], name))
+            continue
+        if not portfolio.optimise:
+            opened.held[name] = held
+        opened.last_days[name] = last_day
+        opened.notices += notices
+    if not opened.last_days:
+        raise InputError(opened.describe_faults())
+    return opened
+
+
+@dataclass(frozen=True)
+class _Opener:
+    db: Database
+    settings: Settings
+    inputs: Inputs
+    blocks: dict[date, Block]
+
+    def open(
+        self, name: str, portfolio: Portfolio, late: dict[str, int]
+    ) -> tuple[Holdings, date, list[Notice]]:
+        market, days = self.inputs.market, list(self.blocks)
+        booked, recent = booked_days(self.db, name), days[-WAIT_DAYS - 1 :]
+        wanted = [day for day in days if day not in booked or day in recent]
+        held = self._holdings(name, portfolio, wanted)
+        books = {day: held.book_on(day) for day in wanted}
+        last_day, notices = self._last_day([books[day] for day in recent], late)
+        new = [book for day, book in books.items() if day <= last_day and day not in booked]
+        if portfolio.optimise:
+            n_investable = self.blocks[last_day].investable(last_day).sum()
+            require_feasible(int(n_investable), portfolio.max_weight)
+        else:
+            self._require_prices(books[last_day], portfolio)
+            notices += self._changed_since_issue(books[last_day])
+            for book in new or [books[last_day]]:
+                notices += held.notices_on(book.as_of)
+                notices += coverage_notices(book, self.blocks[book.as_of], market)
+        for book in {self.blocks[each.as_of].fitted_on: each for each in new}.values():
+            notices += closing_time_notices(book, self.blocks[book.as_of])
+        if market.period != "day":
+            message = (
+                f"The prices are {market.period}ly: each day in this report is a {market.period}."
+            )
+            notices.append(Notice(days[0], last_day, "period", message))
+        for down in self.inputs.outages:
+            message = (
+                f"STALE DATA: {down.source} could not be reached, so these figures rest on the "
+                f"last good data. {down.reason}"
+            )
+            notices.append(Notice(last_day, last_day, SOURCE_DOWN, message, "error", name))
+        return held, last_day, notices
+
+    def _holdings(self, name: str, portfolio: Portfolio, days: Sequence[date]) -> Holdings:
+        """An optimiser may buy anything, so until it has chosen, it counts as equal weights."""
+        market = self.inputs.market
+        if portfolio.weights == "value":
+            return value_weights(name, portfolio.nav, market, read_series(self.db, "market value"))
+        if not portfolio.positions:
+            return equal_weights(name, portfolio.nav, market)
+        file = self.inputs.positions[name]
+        if isinstance(file, InputError):
+            raise file
+        return from_positions(name, portfolio, file, market, days)
+
+    def _last_day(self, recent: Sequence[Book], late: dict[str, int]) -> tuple[date, list[Notice]]:
+        """The latest day on which enough of the portfolio has its price."""
+        market, first_held = self.inputs.market, None
+        for book in reversed(recent):
+            row = market.rows[book.as_of]
+            held = zip(book.assets, book.weights, strict=True)
+            lacking = {asset: w for asset, w in held if late.get(asset, row + 1) <= row}
+            if _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
+                first_held = f"{book.as_of} is held back: there is no price yet for "
+                first_held += f"{name_shares(lacking)}. This is the report of the day before."
+            elif first_held:
+                notice = Notice(
+                    book.as_of, book.as_of, LATE_PRICES, first_held, portfolio=book.portfolio
+                )
+                return book.as_of, [notice]
+            else:
+                return book.as_of, list(self._off_calendar(book))
+        raise InputError(f"No day can be forecast yet. {first_held}")
+
+    def _off_calendar(self, book: Book) -> Iterator[Notice]:
+        """A later weekday with so few prices that it is no trading day, at least not yet."""
+        market, day = self.inputs.market, book.as_of
+        latest = max(
+            each.local.days[-1] for each in market.series if each.local and len(each.local.days)
         )
-    return held, [*faults, *_changed_since_issue(db, held, days[-1])]
+        if day == market.dates[-1] and latest > np.datetime64(day) and np.is_busday(latest):
+            message = (
+                f"{latest} is held back: most assets have no price for it, because of a holiday or "
+                f"a late delivery. This is the report of {day}."
+            )
+            yield Notice(day, day, LATE_PRICES, message, portfolio=book.portfolio)
+
+    def _require_prices(self, book: Book, portfolio: Portfolio) -> None:
+        held = zip(book.assets, book.weights, strict=True)
+        lacking = {asset: w for asset, w in held if asset not in self.inputs.market.columns}
+        if portfolio.positions and _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
+            raise InputError(
+                f"{portfolio.positions.path} holds {name_shares(lacking)}, with no prices. Check "
+                "the names or add the prices, or raise data.max_unpriced to let a stand-in serve."
+            )
+
+    def _changed_since_issue(self, book: Book) -> Iterator[Notice]:
+        """A stored forecast stands even if its positions were edited since."""
+        day = book.as_of
+        message = (
+            f"The positions have changed since the forecast of {day} was made, or their prices "
+            f"have. It stands. To replace it: tailwatch run --restate-from {day}"
+        )
+        for stored in stored_books(self.db, day, day):
+            if stored.portfolio == book.portfolio and not _same(stored, book):
+                yield Notice(day, day, POSITIONS_CHANGED, message, portfolio=book.portfolio)
 
 
-def _changed_since_issue(db: Database, held: Mapping[str, Holdings], day: date) -> list[Notice]:
-    """A stored forecast stands even if its positions were edited since; the reader must know."""
-    message = (
-        f"The positions have changed since the forecast of {day} was made, and it stands on the "
-        f"earlier ones. To replace it: tailwatch run --restate-from {day}"
-    )
-    notices = [
-        Notice(day, day, POSITIONS_CHANGED, message, portfolio=book.portfolio)
-        for book in stored_books(db, day, day)
-        if book.portfolio in held and not _same(book, held[book.portfolio].book_on(day))
-    ]
-    for notice in notices:
-        log.warning("%s: %s", notice.portfolio, message)
-    return notices
+def _share_of_gross(part: dict[str, float], book: Book) -> float:
+    size = sum(map(abs, part.values()))
+    return round(size / np.abs(book.weights).sum(), 9) if size else 0.0
 
 
 def _same(stored: Book, current: Book) -> bool:

@@ -1,6 +1,8 @@
 """A day's review, on which its report rests, and reporting any stored day."""
 
+from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.backtest import store_backtests
@@ -11,6 +13,7 @@ from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
 from tailwatch.warehouse.outcomes import is_reviewed, mark_reviewed
+from tailwatch.warehouse.runs import fact
 
 
 def review_day(db: Database, settings: Settings, as_of: date) -> None:
@@ -19,15 +22,23 @@ def review_day(db: Database, settings: Settings, as_of: date) -> None:
         mark_reviewed(db, as_of)
 
 
-def render_day(desk: Desk, settings: Settings, as_of: date) -> Rendered:
-    options = ReportOptions(
-        headline=settings.models.headline,
-        models=settings.models.names,
-        portfolios=tuple(settings.portfolios),
-        disclaimer=settings.report.disclaimer,
-    )
+def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:
+    """Each portfolio on its own day, since late prices can hold one back."""
+    files: list[Path] = []
+    faults: list[str] = []
     with desk.warehouse.read() as db:
-        return render_reports(db, as_of, desk.out, options)
+        for day in dict.fromkeys(days.values()):
+            options = ReportOptions(
+                headline=settings.models.headline,
+                models=settings.models.names,
+                portfolios=tuple(name for name in days if days[name] == day),
+                currency=fact(db, "currency") or None,
+                disclaimer=settings.report.disclaimer,
+            )
+            rendered = render_reports(db, day, desk.out, options)
+            files += rendered.files
+            faults += rendered.faults
+    return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
 
 
 def report_day(desk: Desk, as_of: date | None) -> Rendered:
@@ -39,7 +50,7 @@ def report_day(desk: Desk, as_of: date | None) -> Rendered:
     if not reviewed:
         with desk.lock(), desk.warehouse.draft() as db:
             review_day(db, settings, day)
-    rendered = render_day(desk, settings, day)
+    rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day))
     if not rendered.files and not rendered.faults:
         raise InputError(
             f'No portfolio has a forecast from "{settings.models.headline}" on {day}. '

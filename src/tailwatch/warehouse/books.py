@@ -19,12 +19,13 @@ class Book:
     assets: tuple[str, ...]
     weights: NDArray[np.float64]
     nav: float | None
+    back_cast: bool = False  # positions from a later date, applied to this one
 
     def weights_on(self, columns: dict[str, int]) -> NDArray[np.float64]:
-        """The weights, laid out by each asset's column."""
-        laid_out = np.zeros(len(columns))
-        laid_out[[columns[asset] for asset in self.assets]] = self.weights
-        return laid_out
+        """The weights, laid out by each asset's column. An asset with none is left out."""
+        laid_out = np.zeros(len(columns) + 1)
+        laid_out[[columns.get(asset, -1) for asset in self.assets]] = self.weights
+        return laid_out[:-1]
 
 
 def store_books(
@@ -40,6 +41,7 @@ def store_books(
         {
             "as_of": dates,
             "nav": [book.nav for book in books],
+            "back_cast": [book.back_cast for book in books],
             "cash": [round(1.0 - float(book.weights.sum()), 12) + 0.0 for book in books],
         },
         kind=kind,
@@ -55,6 +57,11 @@ def store_books(
         },
         **same,
     )
+
+
+def booked_days(db: Database, portfolio: str) -> set[date]:
+    rows = db.rows("SELECT as_of FROM portfolios WHERE portfolio = $name", name=portfolio)
+    return {day for (day,) in rows}
 
 
 def stored_books(db: Database, first: date, last: date) -> list[Book]:

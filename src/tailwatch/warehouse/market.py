@@ -1,42 +1,28 @@
-"""Prices, returns and asset descriptions."""
+"""What is derived from the delivered series: returns, asset descriptions and findings."""
 
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import pandas as pd
 
-from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.database import Database, as_columns
 
 
-def file_digests(db: Database) -> dict[str, str]:
-    return dict(db.rows("SELECT source, digest FROM store.files"))
+@dataclass(frozen=True)
+class Finding:
+    """A row of `data_issues`."""
 
-
-def load_prices(db: Database, prices: pd.DataFrame, source: str, digest: str, run_id: int) -> None:
-    """Store a file's new and changed prices (date, asset, price); the replaced ones stay."""
-    with db.incoming(prices):
-        db.execute(
-            """UPDATE store.prices p SET superseded_in = $run_id FROM incoming i
-            WHERE p.superseded_in IS NULL AND p.date = i.date::DATE AND p.asset = i.asset
-                AND p.price <> i.price""",
-            run_id=run_id,
-        )
-        db.execute(
-            """INSERT INTO store.prices BY NAME
-            SELECT i.*, $source AS source, $run_id AS run_id FROM incoming i
-            ANTI JOIN main.prices p ON p.date = i.date::DATE AND p.asset = i.asset
-            ORDER BY date, asset""",
-            source=source,
-            run_id=run_id,
-        )
-    db.execute("DELETE FROM store.files WHERE source = $source", source=source)
-    db.insert("files", {"source": [source], "digest": [digest]})
-
-
-def price_table(db: Database) -> pd.DataFrame:
-    """Current prices, a row for each date and a column for each asset, both sorted."""
-    return db.frame("SELECT date, asset, price FROM prices").pivot(
-        index="date", columns="asset", values="price"
-    )
+    date: date
+    asset: str | None
+    kind: str
+    action: str
+    detail: str
+    severity: Literal["info", "warning"]
+    known_on: datetime.date
+    until: datetime.date
 
 
 def store_returns(db: Database, returns: pd.DataFrame) -> date | None:
@@ -44,8 +30,9 @@ def store_returns(db: Database, returns: pd.DataFrame) -> date | None:
     with db.incoming(returns):
         first: date | None = db.value(
             """SELECT min(coalesce(r.date, i.date::DATE))
-            FROM store.returns r FULL JOIN incoming i ON r.date = i.date::DATE AND r.asset = i.asset
-            WHERE r.simple_return IS DISTINCT FROM i.simple_return"""
+            FROM store.returns r FULL JOIN incoming i
+                ON r.date = i.date::DATE AND r.asset = i.asset::VARCHAR
+            WHERE r.simple_return IS DISTINCT FROM i.simple_return OR r.days <> i.days"""
         )
         if first is not None:
             db.execute("DELETE FROM store.returns WHERE date >= $first", first=first)
@@ -59,3 +46,23 @@ def store_assets(db: Database, cells: pd.DataFrame) -> None:
     """Replace the assets' descriptions (asset, attribute, value)."""
     db.execute("DELETE FROM store.assets")
     db.insert("assets", cells)
+
+
+def add_delivery_findings(db: Database, findings: Sequence[Finding], source: str) -> None:
+    """These stay, since a later run cannot find them again."""
+    if findings:
+        with db.incoming(as_columns(findings)):
+            db.execute(
+                """INSERT INTO store.data_issues BY NAME SELECT i.*, $source AS source
+                FROM incoming i ANTI JOIN store.data_issues USING (date, asset, kind, detail)""",
+                source=source,
+            )
+
+
+def replace_check_findings(db: Database, findings: Sequence[Finding]) -> None:
+    db.execute("DELETE FROM store.data_issues WHERE source IS NULL")
+    db.insert_records("data_issues", findings)
+
+
+def stored_findings(db: Database) -> list[Finding]:
+    return [Finding(*row) for row in db.rows("FROM data_issues ORDER BY date, asset, kind")]

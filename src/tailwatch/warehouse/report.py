@@ -29,9 +29,14 @@ class PortfolioDay:
     portfolio: str
 
     def book(self, row: Callable[..., Row]) -> Row:
-        return self._read(row, f"SELECT description, nav, cash FROM portfolios WHERE {_THAT_DAY}")[
-            0
-        ]
+        return self._read(
+            row,
+            f"""SELECT description, nav, cash, (
+                SELECT max(as_of) FROM portfolios
+                WHERE portfolio = $portfolio AND as_of < $as_of AND back_cast
+            ) AS back_cast_until
+            FROM portfolios WHERE {_THAT_DAY}""",
+        )[0]
 
     def forecasts(self, row: Callable[..., Row]) -> tuple[Row, ...]:
         return self._read(
@@ -76,11 +81,21 @@ class PortfolioDay:
         )
 
     def notices(self, row: Callable[..., Row]) -> tuple[Row, ...]:
-        """Gravest first."""
+        """Gravest first. A finding about a holding warns for a week, and is listed for longer."""
         return self._read(
             row,
-            """SELECT DISTINCT severity, kind, message, model, asset FROM notices
-            WHERE $as_of BETWEEN as_of AND until AND (portfolio IS NULL OR portfolio = $portfolio)
+            f"""SELECT DISTINCT * FROM (
+                SELECT severity, kind, message, model, asset FROM notices
+                WHERE $as_of BETWEEN as_of AND until
+                    AND (portfolio IS NULL OR portfolio = $portfolio)
+                UNION ALL
+                SELECT if($as_of <= until + 7, severity, 'info'), kind, detail, NULL, asset
+                FROM data_issues
+                WHERE $as_of BETWEEN known_on AND until + 90 AND (
+                    asset IS NULL OR asset IN (SELECT asset FROM weights WHERE {_THAT_DAY})
+                    OR asset IN (SELECT pair FROM rates)
+                )
+            )
             ORDER BY severity <> 'error', severity <> 'warning', kind, asset, model, message""",
         )
 

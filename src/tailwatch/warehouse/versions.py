@@ -6,6 +6,7 @@ not do: a reader's stray `.wal` file would be applied to the new warehouse.
 
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -51,6 +52,16 @@ class Warehouse:
             self._publish(path)
         finally:
             self._discard(path)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Database]:
+        """A writable copy outside the desk, which is thrown away."""
+        with tempfile.TemporaryDirectory(prefix="tailwatch-") as folder:
+            path = Path(folder) / "scratch.duckdb"
+            self._copy_published(path)
+            with self._open(path, writable=True) as db:
+                migrate(db)
+                yield db
 
     def _open(self, path: Path, *, writable: bool) -> Database:
         try:

@@ -13,6 +13,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.compiled import kernel
+from tailwatch.riskmodels.gaps import fill_gaps
 from tailwatch.riskmodels.models.days import require_horizon, rows_seen
 from tailwatch.riskmodels.models.holding import SimulatedDay, held_returns
 from tailwatch.riskmodels.models.interface import Prediction, Window
@@ -94,7 +95,7 @@ class OwnReturnFit:
         self, returns: FloatArray, n_days: int, draws: Draws
     ) -> Iterator[OwnReturnOutlook]:
         days = rows_seen(returns, n_days, (self.n_window, self.n_assets))
-        series = np.array(returns.T, dtype=np.float64, order="C")
+        series = np.array(fill_gaps(returns, self.n_window).T, dtype=np.float64, order="C")
 
         @lru_cache(maxsize=CACHED_PORTFOLIOS)
         def forecaster_for(packed_weights: bytes) -> Forecaster:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.tasks.settings.base import Confidence, Table
 from tailwatch.tasks.settings.models import ModelName
+from tailwatch.tasks.settings.sources import PositionsSource
 
 
 def _file_name(name: str) -> str:
@@ -22,8 +23,9 @@ PortfolioName = Annotated[str, AfterValidator(_file_name)]
 
 
 class Portfolio(Table):
-    weights: Literal["equal"] | None = None
-    positions: str | None = None
+    weights: Literal["equal", "value"] | None = None
+    positions: PositionsSource | None = None
+    max_age_days: int = Field(default=7, ge=0)
     optimise: Literal["min-es", "min-variance"] | None = None
     nav: float | None = Field(default=None, gt=0)
     model: ModelName = "dcc-t"

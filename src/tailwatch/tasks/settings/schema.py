@@ -78,7 +78,8 @@ class Settings(Table):
         if model == HOUSE:
             members = [self.definition(member) for member in self.models.members]
             return short_hash(f"{self.models.house!r} {members}")
-        return short_hash(f"{self.models.model(model)!r} {self.estimation.model_dump_json()}")
+        inputs = f"{self.estimation.model_dump_json()} {self.data.synchronise}"
+        return short_hash(f"{self.models.model(model)!r} {inputs}")
 
 
 def short_hash(text: str) -> str:

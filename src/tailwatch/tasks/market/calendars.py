@@ -1,0 +1,97 @@
+"""The desk's trading days. No day's place among them depends on later prices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.errors import InputError
+from tailwatch.tasks.market.series import Days, Series, distinct_days
+from tailwatch.tasks.settings.base import nearest
+
+Period = Literal["day", "week", "month"]
+WEEKDAY_SHARE, WEEKEND_SHARE = 1 / 3, 0.9  # of the live assets that must have a price
+LIVE_DAYS = np.timedelta64(14, "D")
+FIRST_STEPS = 60
+
+
+@dataclass(frozen=True)
+class Calendar:
+    days: Days
+    period: Period
+
+
+def desk_calendar(series: Sequence[Series], exchange: str | None) -> Calendar:
+    days = distinct_days(series)
+    period = _period(series)
+    if period != "day":
+        return Calendar(_period_ends(days, period), period)
+    inferred = _inferred(series, days)
+    if not exchange:
+        return Calendar(inferred, period)
+    known = sessions(exchange, days[0].item(), days[-1].item(), "data.calendar")
+    # Some exchanges' calendars do not reach as far back as prices do.
+    return Calendar(
+        np.append(inferred[inferred < known[0]], known) if len(known) else inferred, period
+    )
+
+
+def _period(series: Sequence[Series]) -> Period:
+    steps = [np.median(np.diff(each.days[:FIRST_STEPS])) for each in series if len(each.days) > 1]
+    step = np.quantile(np.array(steps).astype(int), 1 / 3, method="lower") if steps else 1
+    return "month" if step >= 25 else "week" if step >= 6 else "day"
+
+
+def _period_ends(days: Days, period: Period) -> Days:
+    """Vendors date a month by its first day, its last, or its last trading day."""
+    periods = pd.DatetimeIndex(days).to_period("M" if period == "month" else "W")
+    ends: Days = days[~periods.duplicated(keep="last")]
+    return ends
+
+
+def _inferred(series: Sequence[Series], days: Days) -> Days:
+    n_live, n_priced, n_moved = np.zeros((3, len(days)))
+    for each in series:
+        places = np.searchsorted(days, each.days)
+        n_priced[places] += 1
+        n_moved[places[np.append(True, each.price[1:] != each.price[:-1])]] += 1
+        latest = np.searchsorted(each.days, days[places[0] :], "right") - 1
+        n_live[places[0] :] += days[places[0] :] - each.days[latest] <= LIVE_DAYS
+    # A weekend filled with Friday's prices is no trading day.
+    weekend = (n_priced >= WEEKEND_SHARE * n_live) & (n_moved >= 0.5 * n_live)
+    return days[np.where(np.is_busday(days), n_priced > WEEKDAY_SHARE * n_live, weekend)]
+
+
+@cache
+def sessions(exchange: str, first: date, last: date, setting: str = "exchange") -> Days:
+    """An exchange's trading days from `first` to `last`, as far as its calendar knows them."""
+    import exchange_calendars as calendars
+
+    names = calendars.get_calendar_names()
+    name = exchange.upper() if exchange.upper() in names else exchange
+    if name not in names:
+        known = [each.lower() for each in names]
+        raise InputError(
+            f'{setting}: "{exchange}" is not a known exchange. Give its code, such as XNYS, XLON '
+            f"or XETR. {nearest(exchange, known)}"
+        )
+    start, end = pd.Timestamp(first - timedelta(14)), pd.Timestamp(last + timedelta(14))
+    try:
+        calendar = calendars.get_calendar(name, start=start, end=end)
+    except ValueError:
+        kind = type(calendars.get_calendar(name))
+        start, end = max(start, kind.bound_min() or start), min(end, kind.bound_max() or end)
+        if end < pd.Timestamp(last):
+            raise InputError(
+                f"{setting}: the calendar of {name} ends on {end:%Y-%m-%d}. Upgrade the "
+                "exchange-calendars package, or leave the setting out."
+            ) from None
+        if start >= end:
+            return np.array([], "datetime64[D]")
+        calendar = calendars.get_calendar(name, start=start, end=end)
+    days: Days = calendar.sessions.to_numpy("datetime64[D]")
+    return days[(days >= np.datetime64(first)) & (days <= np.datetime64(last))]

@@ -1,0 +1,81 @@
+"""What the assets file and the corrections file say of each asset."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.errors import InputError
+from tailwatch.tasks.ingest.assets import read_assets
+from tailwatch.tasks.ingest.corrections import read_corrections
+from tailwatch.tasks.settings.data import Data
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """The user's word on one asset."""
+
+    accept_all: bool = False
+    accepted: frozenset[date] = frozenset()
+    replaced: dict[date, float] = field(default_factory=dict)  # NaN drops the price
+    splits: dict[date, float] = field(default_factory=dict)
+    end: date | None = None
+
+    def accepts(self, day: np.datetime64) -> bool:
+        return self.accept_all or day.item() in self.accepted or day.item() in self.replaced
+
+
+@dataclass(frozen=True)
+class Descriptions:
+    cells: pd.DataFrame  # asset, attribute, value
+    corrections: dict[str, Corrections]
+
+    @property
+    def assets(self) -> list[str]:
+        return list(self.cells["asset"].unique())
+
+    def corrections_of(self, asset: str) -> Corrections:
+        return self.corrections.get(asset, Corrections())
+
+    def column(self, attribute: str) -> dict[str, str]:
+        cells = self.cells[self.cells["attribute"] == attribute]
+        return dict(zip(cells["asset"], cells["value"], strict=True))
+
+    def of_type(self, *words: str) -> set[str]:
+        return {
+            asset
+            for asset, text in self.column("type").items()
+            if text.lower().removesuffix("s") in words
+        }
+
+
+def read_descriptions(folder: Path, data: Data) -> Descriptions:
+    cells = pd.DataFrame(columns=["asset", "attribute", "value"], dtype=str)
+    if data.assets:
+        cells = read_assets(folder / data.assets)
+    corrections = {}
+    if data.corrections:
+        for asset, rows in read_corrections(folder / data.corrections).groupby("asset"):
+            corrections[asset] = _corrections(data.corrections, asset, rows)
+    return Descriptions(cells, corrections)
+
+
+def _corrections(file: str, asset: str, rows: pd.DataFrame) -> Corrections:
+    undated = set(rows["action"][rows["date"].isna()])
+    if undated - {"accept"}:
+        raise InputError(f'{file}: "{min(undated - {"accept"})}" for {asset} needs a date.')
+    dated = rows.dropna(subset="date")
+
+    def values(action: str) -> dict[date, float]:
+        chosen = dated[dated["action"] == action]
+        return dict(zip(chosen["date"].dt.date, chosen["value"], strict=True))
+
+    return Corrections(
+        accept_all=bool(undated),
+        accepted=frozenset(values("accept")),
+        replaced=values("replace") | dict.fromkeys(values("drop"), np.nan),
+        splits=values("split"),
+        end=min(values("end"), default=None),
+    )
