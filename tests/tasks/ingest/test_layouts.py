@@ -128,6 +128,7 @@ BARS = "when,a,b,c,d\n" + "".join(
         (RETURNS, "look like returns.*returns =", {"are_prices": True}),
         (f"date,A\n{D1},1.5%\n", "line 2.*no price", {"returns": "percent"}),
         (f"date,ret\n{D1},0.01\n", "column of returns", {"returns": "fraction"}),
+        (f"date,Close,Split-adjusted close\n{D1},2,1", "may each be", {"price_column": 3}),
         (BARS, "open, high, low and close", {"price_column": "d"}),
         (f"Date,Open,High,Ende\n{D1},1,2,3\n", "price_column", {"price_column": "ende"}),
         (f"Date,Bid,Ask\n{D1},1,2\n", "price_column", {"price_column": 2}),

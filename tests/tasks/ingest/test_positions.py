@@ -26,6 +26,8 @@ def held(tmp_path, write):
         "Ticker;Weight (%)\nA;70,0\nB;(30,0)\nTotal;40,0",
         "My book\n\nSymbol,Side,Allocation\nA,Long,70%\nB,Short,30%\n\nNot advice.",
         "asset,position,weight\nA,long,0.7\nB,short,-0.3\n,,0.4",
+        "asset,weight,type\nA,0.7,Long\nB,0.3,Short",
+        "asset,weight,short\nA,0.7,no\nB,0.3,yes",
     ],
 )
 def test_weights(held, text):
@@ -85,6 +87,22 @@ def test_a_holding_that_is_named_like_a_total_stays(held):
     assert len(held("asset,quantity\nA,5\nTOTAL,9", kinds={"total": "asset"})) == 2
 
 
+def test_a_vague_column_of_types(held):
+    text = "asset,value,type\nA,5,Growth\nX,3,Cash"
+    assert held(text, "kind") == [["A", "asset"], ["X", "cash"]]
+
+
+def test_the_term_of_a_lot_is_not_its_side(held):
+    assert held("asset,quantity,term\nA,5,Short", "quantity") == [["A", 5]]
+
+
+def test_values_in_thousands(held):
+    text = "Values in thousands\nasset,value\nA,5"
+    with pytest.raises(InputError, match="scale = 1000"):
+        held(text)
+    assert held(text, "value", scale=1000) == [["A", 5000]]
+
+
 def test_currencies(held):
     text = "asset,value,ccy\nA,1,GBp\nB,2,eur\nCash CHF,3,\nUSD,4,"
     assert [row[1] for row in held(text, "currency")] == ["GBp", "EUR", "CHF", "USD"]
@@ -112,6 +130,7 @@ def test_dated_lines_and_named_columns(held):
     [
         ("asset,amount\nA,1", "quantity_column"),
         ("asset,weight\n", "no holdings"),
+        ("asset,quantity,value\nUSD,10,450", "cash, or the security"),
         ("asset,weight\nA,\nB,0.5", 'line 2: "A" has no quantity'),
         ("asset,weight\nA,0.5\nB", "line 3"),
         ("asset,weight\nA,0.5\n\nB,", "line 4"),

@@ -94,7 +94,7 @@ def test_other_numbers_settle_the_decimal_mark(prices):
     assert prices("date;open;close\n2020-01-13;1,2;1,234")[0][2] == 1.234
 
 
-@pytest.mark.parametrize("second", ["2,5", "1.2M", "1..5", "$", "1_000", "0x10", "--5"])
+@pytest.mark.parametrize("second", ["2,5", "1.2M", "1..5", "$", "1_000", "0x10", "--5", "1f"])
 def test_what_is_not_quite_a_number_is_refused(prices, second):
     with pytest.raises(InputError, match="line 3"):
         prices(table(DAYS, ["1.5", second]))

@@ -70,7 +70,7 @@ def test_a_funds_holdings(reference):
 def test_tidy_files_agree_with_pandas(reference):
     folder = reference / "data"
     for path in [*folder.glob("*_prices_*.csv"), *folder.glob("ecb_*")]:
-        table = pd.read_csv(path, index_col=0, float_precision="round_trip")
+        table = pd.read_csv(path, index_col=0)
         expected = table.sort_index(axis=1).T.stack().dropna()
         rows = read(folder, path.name)
         found = zip(rows["asset"], rows["date"].astype(str), rows["price"], strict=True)

@@ -177,7 +177,7 @@ def _above(
             decimals = any(is_number(each) and not each.isdigit() for each in head[row])
             below_header = any(headed[:row]) and not any(headed[row:])
             if below_header or (not above and (decimals or re.match(r"\d+\D+\d", cell))):
-                raise _bad_date(grid, row, cell)
+                raise Doubt(_bad_date(grid, row, cell).problem, FORMAT_SETTING)
         alone = grid.filled[row] == 1
         if alone and above and not any(head[row][place + 1 :]) and not _is_date_word(cell):
             break
@@ -213,7 +213,8 @@ def _walk(
         titled = bool(skipped) and skipped[-1] == row - 1
         if cells in headers and not titled:
             continue  # files joined end to end
-        if label in words.TOTAL or label in words.STATISTIC or label.startswith("#"):
+        is_summary = cell in ("", label) and (label in words.TOTAL or label in words.STATISTIC)
+        if is_summary or label.startswith("#"):
             if is_missing(label, source) and _has_number(cells, place):
                 raise _bad_date(grid, row, cell)
         elif cells in headers or _starts_table(grid, row, dated, place, source):

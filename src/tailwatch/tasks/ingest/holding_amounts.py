@@ -10,7 +10,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.ingest import words
 from tailwatch.tasks.ingest.doubts import Doubt, quoted
 from tailwatch.tasks.ingest.grid import Cells, Mask
-from tailwatch.tasks.ingest.holding_columns import AMOUNTS
+from tailwatch.tasks.ingest.holding_columns import AMOUNTS, SHORT_FLAG
 from tailwatch.tasks.ingest.holding_kinds import kind_of_label
 from tailwatch.tasks.ingest.numbers import MISSING, MONEY, Floats, in_percent
 from tailwatch.tasks.ingest.records import Records
@@ -18,6 +18,9 @@ from tailwatch.tasks.settings.sources import PositionsSource
 
 _LONG = words.Words("long, l, buy, b, bought, kauf, achat")
 _SHORT = words.Words("short, s, sell, sold, sell short, short sale, verkauf, vente")
+_NO_SIDE = ("", "-", "--", "cash", "margin")
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), "short")
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0"), "long")
 _GROUPS = words.Words(
     "holdings, positions, investments, securities, portfolio, account, long, short, net, gross, "
     "market, value, fixed, income, for, in, of"
@@ -33,6 +36,8 @@ def total_rows(rows: pd.DataFrame, records: Records, kinds: dict[str, str]) -> M
     for row, asset in enumerate(rows["asset"]):
         label = asset or next(cell for cell in records.grid.row(records.rows[row]) if cell)
         plain = label in words.TOTAL
+        if asset == "SUM":
+            continue  # a ticker
         if not (plain or not asset or _names_a_subtotal(label)) or label.casefold() in kinds:
             continue
         above, line = amounts[:row][~totals[:row]], amounts[row]
@@ -67,9 +72,11 @@ def apply_signs(rows: pd.DataFrame, records: Records, side_place: int | None) ->
     """Some files sign only the quantity, and some only name the side."""
     short = np.zeros(len(rows), bool)
     stated = short.copy()
-    for row, side in enumerate(records.texts(side_place)):
+    is_flag = side_place is not None and records.header[side_place] in SHORT_FLAG
+    for row, text in enumerate(records.texts(side_place)):
+        side = _FLAGS.get(text.lower(), text) if is_flag else text
         short[row], stated[row] = side in _SHORT, side in _SHORT or side in _LONG
-        if not stated[row] and side not in ("", "-") and rows["kind"].iloc[row] != "cash":
+        if not stated[row] and side.lower() not in _NO_SIDE and rows["kind"].iloc[row] != "cash":
             raise InputError(
                 f"{records.at(row)}: the side {quoted(side)} is neither long nor short."
             )

@@ -56,11 +56,13 @@ MEANINGS = {
     "currency": Words(", ".join([*words.CURRENCY.words, "currency primary", "local currency"])),
     "strike": Words("strike, strike price, put/call, call/put, option type"),
 }
+SHORT_FLAG = Words("short, is short, short flag")
 _AS_OF = re.compile(
     r"\bas[ _]?(of|at)\b|holdings|positions?\b|portfolio|valuation|stichtag|stand\b|bestand|depot"
     r"|^\W*(report |statement )?(date|datum|fecha|data)\b",
     re.I,
 )
+_SCALE = re.compile(r"\bin (\w{3} )?(thousands?|millions?|tausend|tsd|mio)\b|[$€£('’]000s?\b", re.I)
 _OTHER_DAY = re.compile(
     r"inception|launch|export|print|generated|created|download|since|auflage", re.I
 )
@@ -127,12 +129,32 @@ def roles(records: Records, source: PositionsSource) -> dict[str, int]:
         raise no_header(grid)
     if not source.dated:
         found.pop("date", None)
-    # "Position" is a number of shares to some brokers, and long or short to others.
-    if "quantity" in found and "side" not in found and len(records.rows):
-        sides = records.cells(found["quantity"]).matches("(?i)^(long|short)$")
-        if sides.any():
-            found["side"] = found.pop("quantity")
+    if "side" not in found and (place := _side_column(records)) is not None:
+        # "Position" may be a number of shares, and "Type" a kind of asset, or either the side.
+        found = {role: each for role, each in found.items() if each != place} | {"side": place}
     return found
+
+
+def _side_column(records: Records) -> int | None:
+    """Known by what it holds, whatever its heading: a short read as long is the worst misread."""
+    for place, heading in enumerate(records.header):
+        texts = {text.lower() for text in records.texts(place)} - {"", "-", "--", "cash"}
+        by_cells = texts & {"long", "short"} and texts <= {"long", "short", "margin"}
+        # The term of a lot's gain is long or short too.
+        if (
+            by_cells and not re.search("term|period|duration", heading, re.I)
+        ) or heading in SHORT_FLAG:
+            return place
+    return None
+
+
+def refuse_unstated_scale(records: Records, source: PositionsSource) -> None:
+    for row in range(records.header_row if source.scale is None else 0):
+        if said := _SCALE.search(" ".join(records.grid.row(row))):
+            raise Doubt(
+                f'{records.grid.at(row)} says "{said[0]}", which may apply to the values.',
+                "scale = 1000, or whatever they must be multiplied by",
+            )
 
 
 def holding_dates(records: Records, place: int | None, source: PositionsSource) -> Dates:

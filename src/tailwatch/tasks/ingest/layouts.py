@@ -15,6 +15,10 @@ from tailwatch.tasks.ingest.headers import Header, split_heading
 from tailwatch.tasks.ingest.numbers import is_missing, is_number
 from tailwatch.tasks.settings.sources import Source
 
+_MAYBE_ADJUSTED = re.compile(
+    r"^(?=.*((?<!un)adj|(?<!un)bereinigt|ajust))(?=.*(close|price|prc|kurs|nav|cours))", re.I
+)
+
 
 @dataclass(frozen=True)
 class Series:
@@ -105,6 +109,8 @@ def find_layout(table: Columns) -> Layout:
         read = (series.price, series.close, series.split)
         unread = [headings[p] for p in places if p not in read and not words.is_field(headings[p])]
         said = [f"Columns not read: {listed(unread)}"] * any(unread)
+        blank = [headings[p] for p in table.empty if words.is_price(headings[p])]
+        said += [f"Columns with no values: {listed(blank)}"] * bool(blank)
         return Layout([series], ["One series", _said(table, series), *said])
     return _wide(table)
 
@@ -139,7 +145,8 @@ def _asset_column(table: Columns) -> int | None:
         coded = place in numeric and (repeats or (priced and recurs))
         if place in table.textual or named or coded:
             return place
-    if source.per or source.quoted_in or repeats:
+    of_rates = source.per or source.quoted_in or any("rate" in each.lower() for each in headings)
+    if of_rates or repeats:
         for place in words.CURRENCY.places(headings):
             if place in table.textual and (len(numeric) == 1 or priced):
                 return place
@@ -211,6 +218,15 @@ def _series(table: Columns, owner: str | int, fields: dict[int, str]) -> Series:
     if source.returns:
         return Series(owner, price)
     adjusted = fields.get(price, "") in words.ADJUSTED
+    for place, heading in fields.items() if source.price_column is None else ():
+        twin = re.sub(r"[._ ]\d$", "", heading) == fields.get(price)  # as pandas renames a second
+        maybe_adjusted = not adjusted and _MAYBE_ADJUSTED.search(heading)
+        if place != price and place in table.numeric and (twin or maybe_adjusted):
+            raise Doubt(
+                f"{name}: {table.title(price)} and {quoted(heading)} may each be the price "
+                "that returns should come from.",
+                'price_column = "NAME", and close_column for the traded close',
+            )
     close = pick(source.close_column, "close_column", *[words.CLOSE] * adjusted)
     return Series(owner, price, close, pick(source.split_column, "split_column", words.SPLIT))
 
@@ -219,7 +235,8 @@ def _only_column(table: Columns, fields: dict[int, str]) -> int:
     name, places = table.body.grid.name, [place for place in fields if place in table.numeric]
     for place in table.textual:
         if words.is_price(table.header.headings[place]):
-            return place  # to be refused by its first cell
+            cells = table.cells(place)
+            raise InputError(f"{cells.cite(int(cells.matches('.').argmax()))} is not a number.")
     if not table.source.returns and any(fields[place] in words.RETURN for place in places):
         raise Doubt(
             f"{name} has a column of returns and none of prices.",

@@ -1,4 +1,4 @@
-"""How much the readers take. The largest real file in the benchmarks is 30 MB unpacked."""
+"""How much the readers take. For scale: 33 years of 500 stocks are 30 MB unpacked."""
 
 from tailwatch.errors import InputError
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -122,8 +123,10 @@ class NumberReader:
         )
 
     def _values(self, bare: Cells, cells: Cells) -> Floats:
-        empty = mask(pc.equal(bare.text, ""))
-        wrong = ~(empty | bare.typed | bare.matches(_VALID[self.decimal]))
+        if self.decimal == ".":
+            with suppress(pa.ArrowInvalid):
+                return _floats(bare.text)  # the usual case, and much the fastest
+        wrong = ~(mask(pc.equal(bare.text, "")) | bare.typed | bare.matches(_VALID[self.decimal]))
         if wrong.any():
             place = int(wrong.argmax())
             if is_number(cells.text[place].as_py()):
@@ -134,12 +137,14 @@ class NumberReader:
                 )
             raise Doubt(f"{cells.cite(place)} is not a number. Correct it.", self.advice)
         text = bare.text
-        if self.decimal == "," or bare.matches("[, ']").any():
-            for group in ("," if self.decimal == "." else ".", " ", "'"):
-                text = pc.replace_substring(text, group, "")
-            text = pc.if_else(bare.typed, bare.text, pc.replace_substring(text, ",", "."))
-        numbers = pc.if_else(empty, pa.scalar(None, TEXT), text).cast(pa.float64())
-        return np.array(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)
+        for group in ("," if self.decimal == "." else ".", " ", "'"):
+            text = pc.replace_substring(text, group, "")
+        return _floats(pc.if_else(bare.typed, bare.text, pc.replace_substring(text, ",", ".")))
+
+
+def _floats(text: pa.Array) -> Floats:
+    numbers = pc.if_else(pc.equal(text, ""), pa.scalar(None, TEXT), text).cast(pa.float64())
+    return np.array(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)
 
 
 def _proof(cells: Cells) -> str | None:

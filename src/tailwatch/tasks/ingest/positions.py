@@ -50,6 +50,9 @@ def read_positions(folder: Path, source: PositionsSource) -> PositionsReading:
     left_out = sorted([*records.notes, *records.rows[totals]])
     rows, records = rows[~totals].reset_index(drop=True), _only(records, ~totals)
     _refuse_gaps(rows, records)
+    if roles.keys() & {"value", "notional"}:
+        columns.refuse_unstated_scale(records, source)
+        rows[["value", "notional"]] *= source.scale or 1
 
     dates = columns.holding_dates(records, roles.get("date"), source)
     rows["date"] = dates.days
@@ -152,8 +155,13 @@ def _labels(records: Records, roles: dict[str, int], source: PositionsSource) ->
     labels = ["" if each.lower() in _NO_NAME else each for each in records.texts(place)]
     # To some brokers "Type" is the account's: Cash or Margin.
     if place is not None and not source.kind_column and records.header[place] in _VAGUE:
-        found = set(map(kind_of_label, set(labels)))
-        labels = labels if found - {"cash", None} else [""] * len(labels)
+        found = {label: kind_of_label(label) for label in labels}
+        known = set(found.values())
+        mostly_cash = 2 * sum(found[label] == "cash" for label in labels) > len(labels)
+        if known <= {"cash", None} and (mostly_cash or "margin" in map(str.lower, found)):
+            labels = [""] * len(labels)
+        elif "asset" not in known:  # then its other words are no kinds, but styles or the like
+            labels = [label if found[label] else "" for label in labels]
     headings = {row: "".join(records.grid.row(row)) for row in records.notes}
     headings = {row: text for row, text in headings.items() if len(text) < 40 and is_heading(text)}
     return [
@@ -189,6 +197,14 @@ def _classify(
             if kind != "asset" and not kind_of_label(label):
                 guessed[asset] = kind
         found.append(kind)
+    unit_price = rows["value"] / rows["quantity"]
+    tickers = rows["asset"].isin({"USD", "CASH"} & guessed.keys())
+    for row in np.flatnonzero(tickers & ((unit_price < 0.5) | (unit_price > 2)))[:1]:
+        asset = quoted(rows["asset"].iloc[row])
+        raise Doubt(
+            f"{records.at(row)}: {asset} may be cash, or the security with that ticker.",
+            f'kinds = {{ {asset} = "cash" }} or "asset"',
+        )
     rows["kind"], rows["label"] = pd.array(found, "str"), pd.array(labels, "str")
     return [
         f"Taken as {kind}, unless the setting kinds says otherwise: "

@@ -156,5 +156,6 @@ class PositionsSource(FileOptions):
     notional_column: Column | None = None
     multiplier_column: Column | None = None
     weights_in: Literal["percent", "fraction"] | None = None
+    scale: float | None = Field(default=None, gt=0)  # 1000 if values are in thousands
     dated: bool = True  # False: no date in the file is the date of the holdings
     kinds: dict[str, Kind] = Field(default_factory=dict)  # by a line's label or its asset
