@@ -18,6 +18,7 @@ from tailwatch.flows.console import (
 )
 from tailwatch.flows.output import Format, print_rows
 from tailwatch.flows.read import read
+from tailwatch.flows.what_if import what_if
 
 if TYPE_CHECKING:
     from tailwatch.tasks.desk import Desk
@@ -104,6 +105,7 @@ def check(desk: DeskOption = HERE) -> None:
 
 
 app.command()(read)
+app.command()(what_if)
 
 
 @app.command()

@@ -71,6 +71,18 @@ class Block:
             weights += self.stand_in.weights(weights, np.array(list(others.values())))
         return weights
 
+    def held_returns(self, book: Book, returns: FloatArray) -> FloatArray:
+        """From returns of this block's assets, those of a book's: (n_rows, n_held)."""
+        if book.assets == self.assets:
+            return returns
+        held = returns[:, [self.columns.get(asset, 0) for asset in book.assets]]
+        if others := self.unmodelled(book):
+            sizes = np.array(list(others.values()))
+            added = self.stand_in.weights(book.weights_on(self.columns), sizes)
+            shares = np.sign(sizes) / np.abs(sizes).sum()
+            held[:, np.isin(book.assets, list(others))] = np.outer(returns @ added, shares)
+        return held
+
     def unmodelled(self, book: Book) -> dict[str, float]:
         held = zip(book.assets, book.weights, strict=True)
         return {asset: weight for asset, weight in held if asset not in self.columns}
@@ -138,10 +150,10 @@ def blocks(
         )
     for refit in rows[:: estimation.refit_every]:
         end = min(refit + estimation.refit_every, rows.stop)
-        yield _block(market, range(refit, end), estimation, synchronise)
+        yield block_of(market, range(refit, end), estimation, synchronise)
 
 
-def _block(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
+def block_of(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
     refit, start = rows.start, max(rows.start + 1 - estimation.window, 1)
     present = ~np.isnan(_as_known(market.returns, market.first_seen, refit)[start:])
     kept = np.flatnonzero(

@@ -19,6 +19,7 @@ from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.books import Book, store_books, stored_books
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.dates import number_dates, store_last_days
+from tailwatch.warehouse.explanations import store_dependence
 from tailwatch.warehouse.fits import ParameterRow, store_parameters
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow, store_forecasts
 from tailwatch.warehouse.notices import Notice, store_notices
@@ -129,7 +130,10 @@ class CatchUp:
                 self._notices.append(fault(fit, list(orders), model=model))
                 continue
             definition, confidence = self.settings.definition(model), self.settings.risk.confidence
-            jobs.append(ForecastJob(model, definition, work.block, fit, orders, confidence))
+            explains = model == self.settings.models.explaining
+            jobs.append(
+                ForecastJob(model, definition, work.block, fit, orders, confidence, explains)
+            )
         rows: list[ForecastRow] = []
         for job, found in zip(jobs, self.runner.map(jobs), strict=True):
             if isinstance(found, Failure):
@@ -138,6 +142,7 @@ class CatchUp:
                 rows += found.rows
                 self._parameters += found.parameters
                 self._notices += found.notices
+                store_dependence(self.db, found.dependence)
         store_forecasts(self.db, rows, self.run_id)
         store_parameters(self.db, self._parameters, self.run_id)
         store_notices(self.db, self._notices, self.run_id)

@@ -8,12 +8,14 @@ import numpy as np
 
 from tailwatch.errors import TailwatchError
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.models.interface import Fit, Outlook
+from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook
+from tailwatch.riskmodels.risk.dependence import average_dependence
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import fault
 from tailwatch.tasks.runner import Failure
 from tailwatch.warehouse.books import Book
+from tailwatch.warehouse.explanations import DependenceRow
 from tailwatch.warehouse.fits import ParameterRow
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow
 from tailwatch.warehouse.notices import Notice
@@ -24,6 +26,7 @@ class Forecasts:
     rows: list[ForecastRow] = field(default_factory=list)
     parameters: list[ParameterRow] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    dependence: list[DependenceRow] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class ForecastJob:
     fit: Fit
     orders: Mapping[date, Sequence[Order]]  # shortest horizon first, so that paths are walked once
     confidence: tuple[float, ...]
+    explains: bool = False  # whether the report charts this model's dependence
 
     @property
     def label(self) -> str:
@@ -57,6 +61,9 @@ class ForecastJob:
                 except Exception as error:
                     failure = Failure.of(error)
                     found.notices.append(fault(failure, [day], order.book.portfolio, self.model))
+            if self.explains and isinstance(outlook, JointOutlook):
+                figures = average_dependence(outlook.scenarios().returns)
+                found.dependence += [DependenceRow(day, self.model, *figures)] if figures else []
         return found
 
     def _forecast(self, outlook: Outlook, book: Book, horizon: int, found: Forecasts) -> None:

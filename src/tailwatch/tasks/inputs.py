@@ -1,16 +1,19 @@
 """The first step of a night, and all of `tailwatch check`: reading what the desk has been given."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
+
 from tailwatch.errors import InputError, TailwatchError
+from tailwatch.tasks.explain.limits import require_known_names
 from tailwatch.tasks.holdings.positions import PositionsFile
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.readings import Outage
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.build import build_market
+from tailwatch.tasks.market.build import build_market, store_market
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
 from tailwatch.tasks.market.intake import Intake
@@ -49,28 +52,40 @@ def read_inputs(
             positions[name] = PositionsFile(source.path, reading.rows, saved_on)
             intake.understood[source.path] = reading.understood
 
-    files = [each for each in positions.values() if isinstance(each, PositionsFile)]
-    # Cash that was once held stays in the market, since old outcomes may be computed again.
-    cash = {
-        *(runs.fact(db, "cash currencies") or "").split(),
-        *_held_currencies(files, descriptions),
-    }
-    runs.keep_fact(db, "cash currencies", " ".join(sorted(cash)))
-    stated = {major(code)[0] for each in files for code in each.rows["currency"] if code}
-    market = build_market(db, settings.data, descriptions, cash, stated)
+    tables = [each.rows for each in positions.values() if isinstance(each, PositionsFile)]
+    held, stated = _currencies(db, tables, descriptions)
+    runs.keep_fact(db, "cash currencies", " ".join(sorted(held)))
+    market, moves = build_market(db, settings.data, descriptions, held, stated)
+    store_market(db, market, moves)
     runs.keep_fact(db, "period", market.period)
     _require_sectors(market, settings)
+    require_known_names(settings, market)
     return Inputs(market, positions, intake.outages, intake.understood)
 
 
-def _held_currencies(files: list[PositionsFile], descriptions: Descriptions) -> Iterator[str]:
+def stored_market(
+    db: Database, folder: Path, settings: Settings, trades: Sequence[pd.DataFrame] = ()
+) -> Market:
+    """As the last night had it, and able to value the amounts in these tables. Writes nothing."""
+    descriptions = read_descriptions(folder, settings.data)
+    data = settings.data.model_copy(update={"currency": runs.fact(db, "currency") or None})
+    held, stated = _currencies(db, [], descriptions)[0], _currencies(db, trades, descriptions)[1]
+    return build_market(db, data, descriptions, held, stated)[0]
+
+
+def _currencies(
+    db: Database, tables: Sequence[pd.DataFrame], descriptions: Descriptions
+) -> tuple[set[str], set[str]]:
+    """Those in which cash is held, and those in which any amount is stated."""
     quoted, typed = descriptions.column("currency"), descriptions.of_type("cash", "future")
-    for each in files:
-        rows = each.rows[
-            each.rows["kind"].isin(["cash", "future"]) | each.rows["asset"].isin(typed)
-        ]
+    # Cash that was once held stays in the market, since old outcomes may be computed again.
+    held, stated = set((runs.fact(db, "cash currencies") or "").split()), set[str]()
+    for table in tables:
+        stated |= {major(code)[0] for code in table["currency"].unique() if code}
+        rows = table[table["kind"].isin(["cash", "future"]) | table["asset"].isin(typed)]
         for asset, currency in set(zip(rows["asset"], rows["currency"], strict=True)):
-            yield from (major(code)[0] for code in (currency, quoted.get(asset)) if code)
+            held |= {major(code)[0] for code in (currency, quoted.get(asset)) if code}
+    return held, stated
 
 
 def _require_sectors(market: Market, settings: Settings) -> None:

@@ -13,6 +13,7 @@ from tailwatch.errors import InputError, TailwatchError
 from tailwatch.tasks.blocks import blocks
 from tailwatch.tasks.catch_up import CatchUp
 from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.explain.limits import measure_limits, short_history_notices
 from tailwatch.tasks.faults import describe_faults
 from tailwatch.tasks.house import forecast_house
 from tailwatch.tasks.inputs import read_inputs
@@ -26,6 +27,7 @@ from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.explanations import forget_explanations_from
 from tailwatch.warehouse.forecasts import forecast_span, supersede_from
 from tailwatch.warehouse.notices import store_notices, withdraw_notices
 from tailwatch.warehouse.outcomes import reopen_after
@@ -91,8 +93,12 @@ def _update(
     for name, day in last_days.items():
         if day < market.dates[rows[-1]]:
             reopen_after(db, name, day)
+    runner.step("measure limits", lambda: measure_limits(db, settings, last_days))
+    store_notices(db, list(short_history_notices(settings, market, last_days)), run_id)
     for day in sorted(set(last_days.values())):
-        runner.step("backtest", partial(review_day, db, settings, day))
+        faults += runner.step(
+            "backtest and explain", partial(review_day, db, settings, market, day)
+        )
     runs.finish_run(db, run_id, _now(), max(last_days.values()), "partial" if faults else "ok")
     return last_days, faults
 
@@ -121,6 +127,7 @@ def _plan_days(
                 "Leave out --as-of."
             )
         supersede_from(db, max(request.restate_from, first), run_id)
+        forget_explanations_from(db, request.restate_from)
     _keep_currency(db, market.currency, first)
     return rows
 

@@ -4,22 +4,35 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from tailwatch.errors import InputError
 from tailwatch.tasks.backtest import store_backtests
 from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.explain.day import NOT_EXPLAINED, explain_day
+from tailwatch.tasks.inputs import stored_market
+from tailwatch.tasks.market import Market
 from tailwatch.tasks.render import Rendered, ReportOptions, render_reports
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
+from tailwatch.warehouse.notices import store_notices, withdraw_notices
 from tailwatch.warehouse.outcomes import is_reviewed, mark_reviewed
-from tailwatch.warehouse.runs import fact
+from tailwatch.warehouse.runs import fact, latest_run
 
 
-def review_day(db: Database, settings: Settings, as_of: date) -> None:
-    if not is_reviewed(db, as_of):
-        store_backtests(db, as_of, settings.estimation.seed)
-        mark_reviewed(db, as_of)
+def review_day(db: Database, settings: Settings, market: Market, as_of: date) -> list[str]:
+    """Backtest and explain the day. Gives the faults, after which the next run tries again."""
+    if is_reviewed(db, as_of, settings.digest):
+        return []
+    store_backtests(db, as_of, settings.estimation.seed)
+    notices = explain_day(db, settings, market, as_of)
+    withdraw_notices(db, [NOT_EXPLAINED], latest_run(db), as_of)
+    store_notices(db, notices, latest_run(db))
+    if not notices:
+        mark_reviewed(db, as_of, settings.digest)
+    return [f'Portfolio "{each.portfolio}" on {as_of}: {each.message}' for each in notices]
 
 
 def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:
@@ -46,17 +59,18 @@ def report_day(desk: Desk, as_of: date | None) -> Rendered:
     settings = read_settings(desk.settings_file)
     with desk.warehouse.read() as db:
         day = _stored_day(db, as_of)
-        reviewed = is_reviewed(db, day)
+        reviewed = is_reviewed(db, day, settings.digest)
+    faults = []
     if not reviewed:
-        with desk.lock(), desk.warehouse.draft() as db:
-            review_day(db, settings, day)
+        with desk.lock(), threadpool_limits(1), desk.warehouse.draft() as db:
+            faults = review_day(db, settings, stored_market(db, desk.folder, settings), day)
     rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day))
     if not rendered.files and not rendered.faults:
         raise InputError(
             f'No portfolio has a forecast from "{settings.models.headline}" on {day}. '
             "If the settings have changed, `tailwatch run` will make them."
         )
-    return rendered
+    return Rendered(rendered.files, (*faults, *rendered.faults))
 
 
 def _stored_day(db: Database, as_of: date | None) -> date:

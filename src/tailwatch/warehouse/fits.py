@@ -30,11 +30,16 @@ def stored_fit(db: Database, model: str, fitted_on: date, definition: str) -> by
 
 
 def keep_fit(db: Database, model: str, fitted_on: date, definition: str, payload: bytes) -> None:
-    """Cache a model's fit, unless a later one is there."""
+    """Cache a model's two latest fits. The one before tells what a refit has changed."""
     key = {"model": model, "fitted_on": fitted_on}
-    db.execute("DELETE FROM store.fits WHERE model = $model AND fitted_on <= $fitted_on", **key)
-    if not db.value("SELECT count(*) FROM store.fits WHERE model = $model", model=model):
-        db.insert("fits", {"payload": [payload]}, definition=definition, **key)
+    db.execute("DELETE FROM store.fits WHERE model = $model AND fitted_on = $fitted_on", **key)
+    db.insert("fits", {"payload": [payload]}, definition=definition, **key)
+    db.execute(
+        """DELETE FROM store.fits WHERE model = $model AND fitted_on NOT IN (
+            SELECT fitted_on FROM store.fits WHERE model = $model ORDER BY fitted_on DESC LIMIT 2
+        )""",
+        model=model,
+    )
 
 
 def store_parameters(db: Database, rows: Sequence[ParameterRow], run_id: int) -> None:

@@ -37,11 +37,15 @@ def store_notices(db: Database, notices: Sequence[Notice], run_id: int) -> None:
             )
 
 
-def withdraw_notices(db: Database, kinds: Sequence[str], run_id: int) -> None:
-    """Retire notices of the kinds that every run raises afresh."""
+def withdraw_notices(
+    db: Database, kinds: Sequence[str], run_id: int, as_of: date | None = None
+) -> None:
+    """Retire notices of kinds that are about to be raised afresh, on one day or on all."""
     db.execute(
         """UPDATE store.notices SET superseded_in = $run_id
-        WHERE superseded_in IS NULL AND list_contains($kinds, kind)""",
+        WHERE superseded_in IS NULL AND list_contains($kinds, kind)
+            AND as_of = coalesce($as_of, as_of)""",
+        as_of=as_of,
         kinds=list(kinds),
         run_id=run_id,
     )

@@ -45,9 +45,11 @@ def reopen_after(db: Database, portfolio: str, last: date) -> None:
     )
 
 
-def is_reviewed(db: Database, as_of: date) -> bool:
-    return bool(db.value("SELECT count(*) FROM store.reviews WHERE as_of = $as_of", as_of=as_of))
+def is_reviewed(db: Database, as_of: date, settings_hash: str) -> bool:
+    rows = db.rows("FROM store.reviews WHERE as_of = $as_of", as_of=as_of)
+    return (as_of, settings_hash) in rows
 
 
-def mark_reviewed(db: Database, as_of: date) -> None:
-    db.insert("reviews", {"as_of": [as_of]})
+def mark_reviewed(db: Database, as_of: date, settings_hash: str) -> None:
+    db.execute("DELETE FROM store.reviews WHERE as_of = $as_of", as_of=as_of)
+    db.insert("reviews", {"as_of": [as_of]}, settings_hash=settings_hash)

@@ -18,6 +18,10 @@ def begin_run(db: Database, started_at: datetime, version: str, settings_hash: s
     return run_id
 
 
+def latest_run(db: Database) -> int:
+    return int(db.value("SELECT max(run_id) FROM store.runs"))
+
+
 def finish_run(db: Database, run_id: int, finished_at: datetime, as_of: date, status: str) -> None:
     db.execute(
         """UPDATE store.runs SET finished_at = $finished_at, as_of = $as_of, status = $status

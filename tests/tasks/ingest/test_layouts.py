@@ -86,7 +86,7 @@ def test_the_traded_close_and_splits_come_along(reading):
 def test_a_close_without_its_adjusted_close_is_reported(reading):
     found = reading(f"date,close,adj close\n{D1},100,49\n{D2},51,\n")
     assert list(found.rows["price"]) == [49]
-    assert [issue.kind for issue in found.issues] == ["no_adjusted_close"]
+    assert [issue.kind for issue in found.issues] == ["no-adjusted-close"]
 
 
 def test_bad_prices_are_delivered_for_the_checks_to_judge(prices):
@@ -113,7 +113,7 @@ def test_returns_are_read_when_declared(reading):
 
 def test_fractions_declared_as_percent_are_reported(reading):
     text = "date,A\n" + "".join(f"2020-01-{day},{(-1) ** day * 0.01}\n" for day in range(10, 31))
-    assert [each.kind for each in reading(text, returns="percent").issues] == ["tiny_returns"]
+    assert [each.kind for each in reading(text, returns="percent").issues] == ["tiny-returns"]
 
 
 BARS = "when,a,b,c,d\n" + "".join(

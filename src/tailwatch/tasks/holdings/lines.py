@@ -1,6 +1,7 @@
 """One line of a positions file, valued through time in the base currency."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,16 @@ class Valuation:
     rows: IntArray
     held_on: int
     is_dated: bool
-    types: dict[str, str]  # the assets file's word on what is cash or a future
-    multipliers: dict[str, str]
+
+    @cached_property
+    def types(self) -> dict[str, str]:
+        """The assets file's word on what is cash or a future."""
+        of_type = self.market.descriptions.of_type
+        return {asset: kind for kind in ("cash", "future") for asset in of_type(kind)}
+
+    @cached_property
+    def multipliers(self) -> dict[str, str]:
+        return self.market.descriptions.column("multiplier")
 
     def line(self, row: Any) -> Line:
         column = (

@@ -39,16 +39,13 @@ def from_positions(
     """Each day takes the latest positions dated up to it. Earlier days take the first."""
     by_date = file.rows.groupby("date") if file.is_dated else None
     stamps = sorted(each.date() for each in by_date.groups) if by_date else [market.dates[-1]]
-    described = market.descriptions
-    types = {asset: kind for kind in ("cash", "future") for asset in described.of_type(kind)}
-    multipliers = described.column("multiplier")
     books: dict[date, Book] = {}
     notices: dict[date, list[Notice]] = {}
     for place, group in groupby(days, lambda day: max(bisect_right(stamps, day) - 1, 0)):
         stamp, served = stamps[place], list(group)
         held_on = max(bisect_right(market.dates, stamp) - 1, 0)
         rows = np.array([market.rows[day] for day in served])
-        valuation = Valuation(market, file.name, rows, held_on, file.is_dated, types, multipliers)
+        valuation = Valuation(market, file.name, rows, held_on, file.is_dated)
         lines = [
             valuation.line(row)
             for row in (

@@ -92,7 +92,7 @@ def _read_grid(grid: Grid, source: Source) -> _Part:
     if source.returns == "percent" and len(rows) >= 20 and rows["price"].std() < 0.0005:
         # A workbook shows 1.5% and stores 0.015. Bills are this calm too, so it is no refusal.
         detail = f'{grid.name} hardly moves; if 0.01 means 1%, set returns = "fraction"'
-        issues.append(DataIssue(rows["date"].max().date(), "", "tiny_returns", "kept", detail))
+        issues.append(DataIssue(rows["date"].max().date(), "", "tiny-returns", "kept", detail))
     understood = [
         *body.grid.understood,
         table.header.understood,
@@ -196,7 +196,7 @@ def _gaps_in_adjusted(rows: pd.DataFrame, name: str) -> list[DataIssue]:
         DataIssue(
             group["date"].min().date(),
             asset,
-            "no_adjusted_close",
+            "no-adjusted-close",
             "set aside",
             f"{name} has a close but no adjusted close on {len(group):,} days, as on line "
             f"{group['line'].iloc[0]}",
@@ -205,7 +205,7 @@ def _gaps_in_adjusted(rows: pd.DataFrame, name: str) -> list[DataIssue]:
     ]
     for row in lost[lost["split"].notna()].itertuples():
         detail = f"{name}, line {row.line}: a split of {row.split:g} on a day with no price"
-        issues.append(DataIssue(row.date.date(), row.asset, "split_unpriced", "set aside", detail))
+        issues.append(DataIssue(row.date.date(), row.asset, "split-unpriced", "set aside", detail))
     return issues
 
 
@@ -221,4 +221,4 @@ def _second_table(body: Body, days: Days, source: Source) -> list[DataIssue]:
             f"last_row = {line - 1} for the first table, header_row = {line} for the second",
         )
     detail = f"{grid.name} has another table from line {line}; header_row = {line} would read it"
-    return [DataIssue(pd.Timestamp(days.max()).date(), "", "second_table", "not read", detail)]
+    return [DataIssue(pd.Timestamp(days.max()).date(), "", "second-table", "not read", detail)]

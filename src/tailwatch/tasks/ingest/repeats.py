@@ -46,5 +46,5 @@ def _conflicts(rows: pd.DataFrame, name: str, total: int) -> tuple[DataIssue, ..
                 "asset.",
                 "asset_column, if a column tells the rows apart",
             )
-        issues.append(DataIssue(day.date(), asset, "conflicting_duplicate", "set aside", detail))
+        issues.append(DataIssue(day.date(), asset, "conflicting-duplicate", "set aside", detail))
     return tuple(issues)

@@ -27,7 +27,7 @@ MARKET_SAMPLE = 200
 
 def build_market(
     db: Database, data: Data, descriptions: Descriptions, held: Set[str], stated: Set[str]
-) -> Market:
+) -> tuple[Market, list[Moves]]:
     """Cash in the `held` currencies becomes an asset. Positions state amounts in the `stated`."""
     series = _asset_series(db)
     calendar = desk_calendar(series, data.calendar)
@@ -39,12 +39,14 @@ def build_market(
     columns = _asset_columns(series, calendar.days, base, cash, descriptions)
     columns += [cash[currency] for currency in held if currency in cash]
     columns.sort(key=lambda each: each.name)
-    market, moves = _assemble(columns, calendar, base, cash, descriptions)
-    stored.store_assets(db, descriptions.cells)
+    return _assemble(columns, calendar, base, cash, descriptions)
+
+
+def store_market(db: Database, market: Market, moves: Sequence[Moves]) -> None:
+    stored.store_assets(db, market.descriptions.cells)
     stored.replace_check_findings(db, list(dict.fromkeys(market_findings(market, moves))))
-    if changed_from := stored.store_returns(db, _long_returns(market, moves, calendar.days)):
+    if changed_from := stored.store_returns(db, _long_returns(market, moves)):
         reopen_from(db, changed_from)
-    return market
 
 
 def _asset_series(db: Database) -> list[Series]:
@@ -166,13 +168,13 @@ def _assemble(
     return market, moves
 
 
-def _long_returns(market: Market, moves: Sequence[Moves], days: Days) -> pd.DataFrame:
+def _long_returns(market: Market, moves: Sequence[Moves]) -> pd.DataFrame:
     rows = [np.flatnonzero(~np.isnan(each.booked)) for each in moves]
     places = np.repeat(np.arange(len(moves)), [len(each) for each in rows])
     pairs = list(zip(moves, rows, strict=True))
     return pd.DataFrame(
         {
-            "date": days[np.concatenate(rows)],
+            "date": market.series[0].calendar[np.concatenate(rows)],
             "asset": pd.Categorical.from_codes(places, market.assets),
             "simple_return": np.concatenate([each.booked[kept] for each, kept in pairs]),
             "days": np.concatenate([each.spans[kept] for each, kept in pairs]),

@@ -74,10 +74,9 @@ def sessions(exchange: str, first: date, last: date, setting: str = "exchange") 
     names = calendars.get_calendar_names()
     name = exchange.upper() if exchange.upper() in names else exchange
     if name not in names:
-        known = [each.lower() for each in names]
         raise InputError(
             f'{setting}: "{exchange}" is not a known exchange. Give its code, such as XNYS, XLON '
-            f"or XETR. {nearest(exchange, known)}"
+            f"or XETR. {nearest(exchange, names)}"
         )
     start, end = pd.Timestamp(first - timedelta(14)), pd.Timestamp(last + timedelta(14))
     try:

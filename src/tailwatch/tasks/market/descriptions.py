@@ -36,6 +36,10 @@ class Descriptions:
     def assets(self) -> list[str]:
         return list(self.cells["asset"].unique())
 
+    @property
+    def attributes(self) -> list[str]:
+        return list(self.cells["attribute"].unique())
+
     def corrections_of(self, asset: str) -> Corrections:
         return self.corrections.get(asset, Corrections())
 

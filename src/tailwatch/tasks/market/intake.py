@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest.readings import Delivery, Outage
+from tailwatch.tasks.ingest.readings import DataIssue, Delivery, Outage
 from tailwatch.tasks.ingest.sources import deliveries
 from tailwatch.tasks.market.revisions import examine_revisions
 from tailwatch.tasks.settings.data import Data
@@ -79,11 +79,13 @@ class Intake:
             series.store_staged(self.db, kind, rebased, self.run_id)
             add_delivery_findings(self.db, findings, batch[0].source)
         for each in batch:
-            found = [
-                Finding(i.date, i.asset, i.kind, i.action, i.detail, "warning", i.date, i.date)
-                for i in each.reading.issues
-            ]
+            found = [_as_finding(issue) for issue in each.reading.issues]
             add_delivery_findings(self.db, found, each.source)
+
+
+def _as_finding(issue: DataIssue) -> Finding:
+    day, asset = issue.date, issue.asset or None
+    return Finding(day, asset, issue.kind, issue.action, issue.detail, "warning", day, day)
 
 
 def _batches(arrived: Iterator[Delivery]) -> Iterator[list[Delivery]]:

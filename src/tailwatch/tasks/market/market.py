@@ -56,8 +56,14 @@ class Market:
 
     @cached_property
     def sectors(self) -> tuple[str | None, ...]:
-        named = self.descriptions.column("sector")
-        return tuple("Cash" if each.is_cash else named.get(each.name) for each in self.series)
+        return tuple(map(self.members("sector").get, self.assets))
+
+    def members(self, attribute: str) -> dict[str, str | None]:
+        """Each asset's value in a column of the assets file. Pence belong with pounds."""
+        if attribute == "currency":
+            return {each.name: each.currency for each in self.series}
+        cash = {each.name: "Cash" for each in self.series if each.is_cash}
+        return {**self.descriptions.column(attribute), **cash}
 
     @cached_property
     def rows(self) -> dict[date, int]:

@@ -8,12 +8,16 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Item = TypeVar("Item")
+MOST_LISTED = 40
 
 
 def nearest(word: str, known: Collection[str]) -> str:
-    """A sentence that suggests the known word nearest to a wrong one, or else lists them all."""
-    match = difflib.get_close_matches(word.lower(), known, n=1)
-    return f'Did you mean "{match[0]}"?' if match else f"Known here: {', '.join(sorted(known))}."
+    """A sentence that suggests the known word nearest to a wrong one, or else lists a few."""
+    by_case = {each.lower(): each for each in known}
+    if match := difflib.get_close_matches(word.lower(), by_case, n=1):
+        return f'Did you mean "{by_case[match[0]]}"?'
+    ending = ", ..." if len(known) > MOST_LISTED else "."
+    return f"Known here: {', '.join(sorted(known)[:MOST_LISTED])}{ending}"
 
 
 class Table(BaseModel):

@@ -46,6 +46,11 @@ class Models(Table):
         return (self.copula, OWN_RETURN_MEMBER)
 
     @property
+    def explaining(self) -> str:
+        """The model whose scenarios give contributions and stress."""
+        return self.headline if has_scenarios(self.headline) else self.copula
+
+    @property
     def names(self) -> tuple[str, ...]:
         """The models that forecast, the headline first. House brings its members."""
         names: list[str] = []

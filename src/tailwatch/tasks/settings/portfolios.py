@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tailwatch.tasks.settings.base import Confidence, Table
+from tailwatch.tasks.settings.base import Confidence, Many, Table
+from tailwatch.tasks.settings.limits import Limit
 from tailwatch.tasks.settings.models import ModelName
 from tailwatch.tasks.settings.sources import PositionsSource
 
@@ -28,6 +29,8 @@ class Portfolio(Table):
     max_age_days: int = Field(default=7, ge=0)
     optimise: Literal["min-es", "min-variance"] | None = None
     nav: float | None = Field(default=None, gt=0)
+    benchmark: str | None = None
+    limits: Many[Limit] = ()
     model: ModelName = "dcc-t"
     confidence: Confidence = 0.975
     max_weight: float = Field(default=1.0, gt=0, le=1)
@@ -39,6 +42,20 @@ class Portfolio(Table):
         unused = self.model_fields_set & {"model", "confidence", "max_weight"}
         if unused and not self.optimise:
             raise ValueError(f'"{min(unused)}" applies only together with "optimise".')
+        return self
+
+    @model_validator(mode="after")
+    def _limits_can_be_measured(self) -> Self:
+        labels = [each.label for each in self.limits]
+        for each in self.limits:
+            if labels.count(each.label) > 1:
+                raise ValueError(f'Two limits are called "{each.label}". Give one a "name".')
+            if each.measure == "relative-var" and not self.benchmark:
+                raise ValueError(
+                    f'"{each.label}" needs "benchmark", the name of another portfolio.'
+                )
+            if each.max_amount and not (self.nav or self.positions):
+                raise ValueError(f'"{each.label}" needs "nav".')
         return self
 
 

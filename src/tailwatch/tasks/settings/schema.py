@@ -6,8 +6,9 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.riskmodels.models.house import HOUSE
-from tailwatch.tasks.settings.base import Day, Table
+from tailwatch.tasks.settings.base import Day, Table, nearest
 from tailwatch.tasks.settings.data import Data
+from tailwatch.tasks.settings.limits import Shock
 from tailwatch.tasks.settings.models import Models, has_scenarios
 from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
 from tailwatch.tasks.settings.risk import Risk
@@ -49,6 +50,7 @@ class Settings(Table):
     portfolios: Annotated[
         dict[PortfolioName, Portfolio], AfterValidator(lambda given: given or DEFAULT_PORTFOLIOS)
     ] = DEFAULT_PORTFOLIOS
+    stress: dict[str, Shock] = Field(default_factory=dict)
     report: Report = Report()
 
     @model_validator(mode="after")
@@ -61,13 +63,28 @@ class Settings(Table):
                     f'portfolios.{name}.model: "{portfolio.model}" has no scenarios of single '
                     'assets to optimise. Name a copula, such as "dcc-t".'
                 )
+            others = [other for other in self.portfolios if other != name]
+            if portfolio.benchmark and portfolio.benchmark not in others:
+                raise ValueError(
+                    f'portfolios.{name}.benchmark: "{portfolio.benchmark}" is not another '
+                    f"portfolio. {nearest(portfolio.benchmark, others)}"
+                )
         return self
+
+    @model_validator(mode="after")
+    def _forecast_what_limits_need(self) -> Self:
+        limits = [each for p in self.portfolios.values() for each in p.limits if each.is_forecast]
+        risk = Risk(
+            confidence=(*self.risk.confidence, *(each.confidence for each in limits)),
+            horizons=(*self.risk.horizons, *(each.horizon for each in limits)),
+        )
+        return self.model_copy(update={"risk": risk})
 
     @property
     def fitted_models(self) -> tuple[str, ...]:
-        """The fitted models that forecast, and those that only serve an optimiser."""
+        """The fitted models that forecast, and those that only serve an optimiser or explain."""
         optimised = [each.model for each in self.portfolios.values() if each.optimise]
-        return tuple(dict.fromkeys((*self.models.fitted, *optimised)))
+        return tuple(dict.fromkeys((*self.models.fitted, *optimised, self.models.explaining)))
 
     @property
     def digest(self) -> str:

@@ -1,0 +1,76 @@
+"""Explaining every portfolio on one day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from tailwatch.tasks.explain.changes import Changes, Stored
+from tailwatch.tasks.explain.replay import Replay
+from tailwatch.tasks.explain.sources import Sources
+from tailwatch.tasks.explain.stress import Stress
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.runner import Failure
+from tailwatch.tasks.settings.schema import Settings
+from tailwatch.warehouse.books import stored_books
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.explanations import Explanation, day_to_compare, replace_explanations
+from tailwatch.warehouse.forecasts import ForecastKey, stored_forecasts
+from tailwatch.warehouse.notices import Notice
+
+NOT_EXPLAINED = "not-explained"
+LONGEST_COMPARISON = 20  # days; an older report is forgotten, and the day before serves
+
+
+def explain_day(db: Database, settings: Settings, market: Market, day: date) -> list[Notice]:
+    """A failure costs the report its explanation, and not its forecast. Gives a notice for each."""
+    today, found, notices = _stored(db, settings, day), {}, []
+    explainer = None
+    for name, stored in today.items():
+        try:
+            explainer = explainer or _Explainer.of(Replay(db, settings, market), day)
+            found[name] = explainer.explain(stored)
+        except Exception as error:
+            message = f"There are no contributions, changes or stress. {Failure.of(error).reason}"
+            notices.append(Notice(day, day, NOT_EXPLAINED, message, "error", name))
+    replace_explanations(db, day, found)
+    return notices
+
+
+@dataclass(frozen=True)
+class _Explainer:
+    replay: Replay
+    sources: Sources
+    stress: Stress
+    earlier: dict[date, tuple[Changes, dict[str, Stored]]]
+
+    @classmethod
+    def of(cls, replay: Replay, day: date) -> "_Explainer":
+        block, settings, market = replay.block(day), replay.settings, replay.market
+        (scenarios,) = replay.scenarios(block, day)
+        sources = Sources(market, block, settings.models.explaining, scenarios)
+        return cls(replay, sources, Stress(market, block, scenarios, settings.stress), {})
+
+    def explain(self, today: Stored) -> Explanation:
+        book, db, settings = today.book, self.replay.db, self.replay.settings
+        found = self.sources.explain(book, today.headline)
+        found.stress = self.stress.explain(book)
+        headline = settings.models.headline
+        since = day_to_compare(db, book.portfolio, headline, book.as_of, LONGEST_COMPARISON)
+        if since and since in self.replay.market.rows:
+            if since not in self.earlier:
+                changes = Changes(self.replay, since, self.sources.block, self.sources.scenarios)
+                self.earlier[since] = changes, _stored(db, settings, since)
+            changes, before = self.earlier[since]
+            if book.portfolio in before:
+                found.changes = changes.explain(before[book.portfolio], today)
+        return found
+
+
+def _stored(db: Database, settings: Settings, day: date) -> dict[str, Stored]:
+    models = (settings.models.headline, settings.models.explaining)
+    rows = stored_forecasts(db, day, day, models, settings.risk.confidence)
+    found = {}
+    for book in stored_books(db, day, day):
+        headline, copula = (rows.get(ForecastKey(day, book.portfolio, each, 1)) for each in models)
+        if headline and book.portfolio in settings.portfolios:
+            found[book.portfolio] = Stored(book, headline, copula)
+    return found

@@ -1,0 +1,120 @@
+"""A reported day's explanation: contributions, hedges, changes and stress."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from datetime import date
+
+from tailwatch.warehouse.database import Database, as_columns
+
+
+@dataclass(frozen=True)
+class ContributionRow:
+    attribute: str  # "asset", or a column of the assets file
+    member: str
+    confidence: float
+    weight: float
+    var: float
+    es: float
+    stand_alone_es: float
+
+
+@dataclass(frozen=True)
+class ExplanationRow:
+    confidence: float
+    copula: str
+    var_factor: float
+    es_factor: float
+    stand_alone_es: float
+    diversification: float
+    losing_in_tail: float | None
+    losing_usually: float | None
+
+
+@dataclass(frozen=True)
+class HedgeRow:
+    confidence: float
+    asset: str
+    trade: float
+    es_after: float
+
+
+@dataclass(frozen=True)
+class ChangeRow:
+    since: date
+    confidence: float
+    cause: str
+    var: float
+    es: float
+    var_amount: float | None
+    es_amount: float | None
+
+
+@dataclass(frozen=True)
+class StressRow:
+    kind: str
+    name: str
+    first_date: date | None
+    last_date: date | None
+    loss: float
+    proxied: float
+    worst_asset: str | None = None
+    direct_loss: float | None = None
+
+
+@dataclass(frozen=True)
+class DependenceRow:
+    as_of: date
+    model: str
+    correlation: float
+    tail_dependence: float
+
+
+@dataclass
+class Explanation:
+    """Of one portfolio. Each field is named as its table."""
+
+    contributions: list[ContributionRow] = field(default_factory=list)
+    explanations: list[ExplanationRow] = field(default_factory=list)
+    hedges: list[HedgeRow] = field(default_factory=list)
+    changes: list[ChangeRow] = field(default_factory=list)
+    stress: list[StressRow] = field(default_factory=list)
+
+
+def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Explanation]) -> None:
+    for table in (each.name for each in fields(Explanation)):
+        db.execute(f"DELETE FROM store.{table} WHERE as_of = $as_of", as_of=as_of)
+        for portfolio, explanation in by_portfolio.items():
+            db.insert_records(table, getattr(explanation, table), as_of=as_of, portfolio=portfolio)
+
+
+def forget_explanations_from(db: Database, first: date) -> None:
+    for table in (*(each.name for each in fields(Explanation)), "dependence", "limits"):
+        db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
+
+
+def store_dependence(db: Database, rows: Sequence[DependenceRow]) -> None:
+    if rows:
+        with db.incoming(as_columns(rows)):
+            db.execute(
+                """INSERT INTO store.dependence BY NAME
+                FROM incoming ANTI JOIN store.dependence USING (as_of, model)"""
+            )
+
+
+def day_to_compare(
+    db: Database, portfolio: str, model: str, as_of: date, n_days: int
+) -> date | None:
+    """Of the `n_days` with a forecast before `as_of`, the last that was reported, or the last."""
+    day: date | None = db.value(
+        """SELECT as_of FROM (
+            SELECT DISTINCT as_of FROM forecasts
+            WHERE portfolio = $portfolio AND model = $model AND as_of < $as_of
+            ORDER BY as_of DESC LIMIT $n_days
+        ) ORDER BY as_of IN (SELECT as_of FROM store.run_days WHERE portfolio = $portfolio) DESC,
+            as_of DESC""",
+        portfolio=portfolio,
+        model=model,
+        as_of=as_of,
+        n_days=n_days,
+    )
+    return day
