@@ -23,8 +23,12 @@ def returns_with_crashes(n_days, crashes):
 def test_a_year_with_no_breach(db):
     store_backtests(db, add_forecasts(db, np.zeros(250), levels=[0.99]), seed=1)
     assert db.rows("SELECT test, verdict FROM backtests ORDER BY test") == [
+        ("acerbi-szekely-ridge", "not testable"),
+        ("acerbi-szekely-z2", "not testable"),
         ("christoffersen-combined", "not testable"),
         ("christoffersen-independence", "not testable"),
+        ("du-escanciano", "not testable"),
+        ("dynamic-quantile", "not testable"),
         ("kupiec", "reject"),
         ("ljung-box", "not testable"),
         ("mcneil-frey", "not testable"),
@@ -55,7 +59,7 @@ def test_a_short_record_is_stored_as_not_testable(db, n_days):
     store_backtests(db, add_forecasts(db, np.full(n_days, 0.001)), seed=1)
     assert db.rows(
         "SELECT days, verdict, reason, statistic, p_value, count(*) FROM backtests GROUP BY ALL"
-    ) == [(n_days, "not testable", "fewer than 20 days", None, None, 3 * 7)]
+    ) == [(n_days, "not testable", "fewer than 20 days", None, None, 3 * 11)]
 
 
 def test_each_series_gets_the_breaches_of_its_own_outcomes(db):

@@ -49,6 +49,11 @@ def test_sixty_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp
     assert len(figures(nightly, "forecasts", "model = 'house' AND issued")) == 60 * 2 * 2 * 3
     last_backtests = f"FROM backtests WHERE as_of = '{DAYS[379]}' ORDER BY ALL"
     pd.testing.assert_frame_equal(nightly.table(last_backtests), backfill.table(last_backtests))
+    for view in ("league", "coverage_errors", "regulatory_counts", "copula_comparisons"):
+        last = f"FROM {view} WHERE as_of = '{DAYS[379]}' ORDER BY ALL"
+        assert nightly.rows(last) == backfill.rows(last) != []
+    for every in ("FROM log_scores ORDER BY ALL", "FROM model_health ORDER BY ALL"):
+        assert nightly.rows(every) == backfill.rows(every) != []
 
 
 def test_changing_future_prices_changes_no_earlier_forecast(tmp_path):

@@ -26,7 +26,19 @@ TESTS = {
         "Are number and timing both right?",
         "a wrong count or timing",
     ),
+    "dynamic-quantile": Wording(
+        "Dynamic quantile", "Do breaches come without warning?", "a wrong count or timing"
+    ),
     "mcneil-frey": Wording("McNeil-Frey", "Does ES cover the loss in a breach?", "ES too low"),
+    "acerbi-szekely-z2": Wording(
+        "Acerbi-Szekely Z2", "Does ES cover all breaches together?", "ES too low"
+    ),
+    "acerbi-szekely-ridge": Wording(
+        "Acerbi-Szekely ridge", "Is ES high enough, whatever VaR is?", "ES too low"
+    ),
+    "du-escanciano": Wording(
+        "Du-Escanciano", "Do losses go as far into the tail as forecast?", "a misjudged tail"
+    ),
 }
 
 

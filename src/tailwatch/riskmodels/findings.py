@@ -17,3 +17,9 @@ class Note:
     kind: str  # a stable slug, such as "fit-fallback"
     message: str  # a plain sentence for a risk manager; the caller adds model and asset
     asset: int | None = None
+
+
+def parameters_at_bounds(*fits: object) -> tuple[str, ...] | None:
+    """A fit may name them in `at_bounds`. None if none of these fits can say."""
+    known = [names for fit in fits if (names := getattr(fit, "at_bounds", None)) is not None]
+    return tuple(name for names in known for name in names) if known else None

@@ -23,6 +23,7 @@ from tailwatch.warehouse.explanations import store_dependence
 from tailwatch.warehouse.fits import ParameterRow, store_parameters
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow, store_forecasts
 from tailwatch.warehouse.notices import Notice, store_notices
+from tailwatch.warehouse.validation import store_health, store_log_scores
 
 BLOCKS_PER_WORKER = 2  # enough to keep workers busy, and few enough to keep memory flat
 
@@ -143,6 +144,8 @@ class CatchUp:
                 self._parameters += found.parameters
                 self._notices += found.notices
                 store_dependence(self.db, found.dependence)
+                store_log_scores(self.db, found.log_scores)
+                store_health(self.db, found.health)
         store_forecasts(self.db, rows, self.run_id)
         store_parameters(self.db, self._parameters, self.run_id)
         store_notices(self.db, self._notices, self.run_id)

@@ -14,11 +14,14 @@ from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import fault
 from tailwatch.tasks.runner import Failure
+from tailwatch.tasks.validate.copulas import log_score_rows
+from tailwatch.tasks.validate.health import health_rows
 from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.explanations import DependenceRow
 from tailwatch.warehouse.fits import ParameterRow
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow
 from tailwatch.warehouse.notices import Notice
+from tailwatch.warehouse.validation import HealthRow, LogScoreRow
 
 
 @dataclass
@@ -27,6 +30,8 @@ class Forecasts:
     parameters: list[ParameterRow] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     dependence: list[DependenceRow] = field(default_factory=list)
+    log_scores: list[LogScoreRow] = field(default_factory=list)
+    health: list[HealthRow] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,9 @@ class ForecastJob:
             if self.explains and isinstance(outlook, JointOutlook):
                 figures = average_dependence(outlook.scenarios().returns)
                 found.dependence += [DependenceRow(day, self.model, *figures)] if figures else []
+            found.log_scores += log_score_rows(outlook, day, self.model)
+        if self.block.fitted_on in self.orders:
+            found.health = health_rows(self.fit, self.block, self.model)
         return found
 
     def _forecast(self, outlook: Outlook, book: Book, horizon: int, found: Forecasts) -> None:

@@ -18,6 +18,7 @@ from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
 from tailwatch.tasks.market.intake import Intake
 from tailwatch.tasks.settings.schema import Settings
+from tailwatch.tasks.validate.pnl import load_actual_pnl
 from tailwatch.warehouse import runs, series
 from tailwatch.warehouse.database import Database
 
@@ -60,6 +61,7 @@ def read_inputs(
     runs.keep_fact(db, "period", market.period)
     _require_sectors(market, settings)
     require_known_names(settings, market)
+    intake.understood |= load_actual_pnl(db, folder, settings, market.dates, run_id, read_all)
     return Inputs(market, positions, intake.outages, intake.understood)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.validation import replace_day
 
 _SERIES = """SELECT portfolio, model, horizon, confidence,
         row_number() OVER (ORDER BY portfolio, model, horizon, confidence) - 1 AS series
@@ -27,10 +28,14 @@ class History:
     """A series' outcomes, oldest first. No two of them overlap."""
 
     series: Series
+    date: NDArray[np.datetime64]  # in days
+    issued: NDArray[np.bool_]
     realised: NDArray[np.float64]
     var: NDArray[np.float64]
     es: NDArray[np.float64]
     volatility: NDArray[np.float64]
+    pit: NDArray[np.float64]
+    var_amount: NDArray[np.float64]  # NaN where net asset value is unknown
 
 
 @dataclass(frozen=True)
@@ -51,11 +56,13 @@ def histories(db: Database, as_of: date) -> list[History]:
     """What was known on `as_of` of each series forecast on that day, which may be nothing."""
     keys = db.rows(f"{_SERIES} ORDER BY series", as_of=as_of)
     columns = db.connection.execute(
-        f"""SELECT series, realised, var, es, volatility
+        f"""SELECT series, date, issued, realised, var, es, volatility, pit,
+            coalesce(var_amount, 'NaN') AS var_amount
         FROM main.outcomes JOIN ({_SERIES}) USING (portfolio, model, horizon, confidence)
         WHERE in_backtest AND date <= $as_of ORDER BY series, date""",
         {"as_of": as_of},
     ).fetchnumpy()
+    columns["date"] = np.asarray(columns["date"], dtype="datetime64[D]")
     edges = np.searchsorted(np.asarray(columns.pop("series")), np.arange(len(keys) + 1))
     return [
         History(
@@ -69,6 +76,8 @@ def histories(db: Database, as_of: date) -> list[History]:
     ]
 
 
-def replace_backtests(db: Database, as_of: date, rows: Sequence[BacktestRow]) -> None:
-    db.execute("DELETE FROM store.backtests WHERE as_of = $as_of", as_of=as_of)
-    db.insert_records("backtests", rows, as_of=as_of)
+def replace_backtests(
+    db: Database, as_of: date, rows: Sequence[BacktestRow], issued_rows: Sequence[BacktestRow]
+) -> None:
+    replace_day(db, "backtests", as_of, [vars(row) for row in rows])
+    replace_day(db, "issued_backtests", as_of, [vars(row) for row in issued_rows])

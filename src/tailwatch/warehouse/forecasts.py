@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.warehouse.database import Database, as_columns
+from tailwatch.warehouse.validation import forget_validation_from
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,7 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
     )
     for table in ("outcomes", "reviews"):
         db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
+    forget_validation_from(db, first)
     for cache in ("fits", "first_returns"):
         db.execute(f"DELETE FROM store.{cache}")
 

@@ -6,15 +6,22 @@ the family with that correlation held fixed.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import Protocol
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.copulas.densities import ScoringFamily
 from tailwatch.riskmodels.copulas.draws import base_draws
-from tailwatch.riskmodels.correlation.interface import Correlation, CorrelationFit, Dynamics
-from tailwatch.riskmodels.findings import Note, Parameter
+from tailwatch.riskmodels.correlation.interface import (
+    Correlation,
+    CorrelationFit,
+    Dynamics,
+    Measurable,
+)
+from tailwatch.riskmodels.findings import Note, Parameter, parameters_at_bounds
 from tailwatch.riskmodels.risk.scenarios import Draws
 
 
@@ -47,6 +54,13 @@ class EllipticalSampler:
     normals: SingleArray
     scales: SingleArray | None
     draws: Draws
+    family: FamilyFit
+
+    def log_density(self, n_seen: int, scores: FloatArray) -> float | None:
+        correlation = self.correlation_after(n_seen)
+        if isinstance(self.family, ScoringFamily) and isinstance(correlation, Measurable):
+            return self.family.log_density(scores, correlation)
+        return None
 
     def latent(self, n_seen: int) -> SingleArray:
         latent = self.correlation_after(n_seen).correlate(self.normals)
@@ -83,13 +97,19 @@ class EllipticalFit:
     def notes(self) -> tuple[Note, ...]:
         return self.correlation.notes + self.family.notes
 
+    @property
+    def at_bounds(self) -> tuple[str, ...] | None:
+        return parameters_at_bounds(self.correlation, self.family)
+
     def latent_cdfs(self, latent: FloatArray) -> list[FloatArray]:
         return self.family.latent_cdfs(latent)
 
     def sampler(self, scores: FloatArray, draws: Draws) -> EllipticalSampler:
-        correlation_after = self.correlation.forecaster(scores)
+        # A day's log score needs the matrix that was factored for the day before.
+        correlation_after = lru_cache(maxsize=3)(self.correlation.forecaster(scores))
         normals, uniforms = base_draws(draws, correlation_after(self.n_window).common_direction())
-        return EllipticalSampler(correlation_after, normals, self.family.scales(uniforms), draws)
+        scales = self.family.scales(uniforms)
+        return EllipticalSampler(correlation_after, normals, scales, draws, self.family)
 
 
 @dataclass(frozen=True)

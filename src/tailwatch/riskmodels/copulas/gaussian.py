@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.correlation.interface import CorrelationFit
+from tailwatch.riskmodels.correlation.interface import CorrelationFit, Measurable
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class GaussianFit:
 
     def scales(self, uniforms: FloatArray) -> None:
         return None
+
+    def log_density(self, scores: FloatArray, correlation: Measurable) -> float:
+        log_determinant, gram = correlation.measure(scores[:, None], ~np.isnan(scores))
+        return float(-0.5 * (log_determinant + gram[0, 0] - np.nansum(scores**2)))
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,26 @@
 """The grouped t copula: degrees of freedom for each sector (Jin and Lehnert, 2.3)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
-from tailwatch.riskmodels.copulas.student import Student, fit_degrees, student_scales
-from tailwatch.riskmodels.correlation.interface import CorrelationFit
+from tailwatch.riskmodels.copulas.densities import student_latents
+from tailwatch.riskmodels.copulas.student import (
+    Student,
+    degrees_at_bounds,
+    fit_degrees,
+    student_scales,
+)
+from tailwatch.riskmodels.correlation.interface import CorrelationFit, Measurable
 from tailwatch.riskmodels.findings import Note, Parameter
+
+# Normal scores of the one uniform, over which the density is integrated. With many assets the
+# integrand is narrow, and may peak far out.
+_STEP = 0.05
+_NODES = _STEP * np.arange(-600, 601)
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,30 @@ class GroupedStudentFit:
         # The same uniform for every group: independent ones would be another model.
         scales = np.stack([student_scales(degrees, uniforms) for degrees in self.degrees])
         return scales[self.membership]
+
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        return degrees_at_bounds(self.parameters)
+
+    def log_density(self, scores: FloatArray, correlation: Measurable) -> float:
+        """Given the uniform the latent variables are normal, so it takes one integral."""
+        present = ~np.isnan(scores)
+        latent, separate = student_latents(np.array(self.degrees)[self.membership], scores)
+        belongs = np.equal.outer(self.membership, np.arange(len(self.names))) & present[:, None]
+        log_determinant, gram = correlation.measure(belongs * latent[:, None], present)
+        shrink = _inverse_scales(self.degrees)
+        exponents = np.log(shrink) @ belongs.sum(axis=0)
+        exponents -= 0.5 * (((shrink @ gram) * shrink).sum(axis=1) + _NODES**2)
+        constant = np.log(_STEP) - 0.5 * ((present.sum() + 1) * np.log(2 * np.pi) + log_determinant)
+        return float(np.logaddexp.reduce(exponents) + constant - separate)
+
+
+@lru_cache(maxsize=16)
+def _inverse_scales(degrees: tuple[float, ...]) -> FloatArray:
+    """√(χ² / ν) at each node for each group: (n_nodes, n_groups)."""
+    half, tails = np.array(degrees) / 2, special.ndtr(-np.abs(_NODES))[:, None]
+    low, high = special.gammaincinv(half, tails), special.gammainccinv(half, tails)
+    return np.asarray(np.sqrt(np.where(_NODES[:, None] < 0, low, high) / half))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.compiled import kernel
-from tailwatch.riskmodels.correlation.interface import CorrelationFit
+from tailwatch.riskmodels.copulas.densities import student_latents
+from tailwatch.riskmodels.correlation.interface import CorrelationFit, Measurable
 from tailwatch.riskmodels.correlation.pairs import neighbouring_pairs
 from tailwatch.riskmodels.findings import Note, Parameter
 
@@ -35,6 +36,19 @@ class StudentFit:
     def scales(self, uniforms: FloatArray) -> SingleArray:
         return student_scales(self.degrees, uniforms)
 
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        return degrees_at_bounds(self.parameters)
+
+    def log_density(self, scores: FloatArray, correlation: Measurable) -> float:
+        present = ~np.isnan(scores)
+        latent, separate = student_latents(self.degrees, scores)
+        log_determinant, gram = correlation.measure(latent[:, None], present)
+        half, half_count = self.degrees / 2, int(present.sum()) / 2
+        constant = math.lgamma(half + half_count) - math.lgamma(half)
+        constant -= half_count * math.log(self.degrees * math.pi) + 0.5 * log_determinant
+        return constant - (half + half_count) * math.log1p(gram[0, 0] / self.degrees) - separate
+
 
 @dataclass(frozen=True)
 class Student:
@@ -54,6 +68,12 @@ class Student:
             )
             return StudentFit(DEFAULT_DEGREES, n_assets, (Note("fit-fallback", message),))
         return StudentFit(degrees, n_assets)
+
+
+def degrees_at_bounds(degrees: tuple[Parameter, ...]) -> tuple[str, ...]:
+    """The search stops just short of a bound."""
+    low, high = 1.002 * MIN_DEGREES, 0.998 * MAX_DEGREES
+    return tuple(each.name for each in degrees if not low < each.value < high)
 
 
 def student_scales(degrees: float, uniforms: FloatArray) -> SingleArray:

@@ -34,6 +34,11 @@ class DccFit:
         dynamics = (Parameter("dcc_alpha", self.alpha), Parameter("dcc_beta", self.beta))
         return dynamics + ConstantFit(self.target).parameters
 
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        is_capped = self.alpha + self.beta > MAX_PERSISTENCE - 1e-9
+        return ("dcc_alpha + dcc_beta",) if is_capped else ()
+
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
         # Only a missing score needs the inverse.
         precision = cache(lambda: np.asarray(np.linalg.inv(self.target), dtype=np.float64))

@@ -5,11 +5,11 @@ The shared matrix's root times a normal vector, plus each shock times √(α β�
 of its own, therefore has covariance Q exactly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray, SingleArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.correlation.matrices import FullCorrelation
 
@@ -22,10 +22,12 @@ class DccPaths:
     shared: FloatArray
     shocks: tuple[SingleArray, ...] = ()  # newest first, each (n_assets, n_paths)
     multipliers: SingleArray | None = None  # (n_shocks, n_paths) independent normals
+    # Not cached_property: in Python 3.11 its one lock would queue every thread's factorisation.
+    _factored: list[FullCorrelation] = field(default_factory=list, init=False, compare=False)
 
     def correlate(self, normals: SingleArray) -> SingleArray:
         if self.multipliers is None:
-            return FullCorrelation.of(self.shared).correlate(normals)
+            return self._full().correlate(normals)
         draws = np.linalg.cholesky(self.shared).astype(np.float32) @ normals
         diagonals = np.empty_like(draws)
         diagonals[:] = np.diagonal(self.shared)[:, None]
@@ -36,7 +38,10 @@ class DccPaths:
         return draws
 
     def common_direction(self) -> FloatArray:
-        return FullCorrelation.of(self.shared).common_direction()
+        return self._full().common_direction()
+
+    def measure(self, vectors: FloatArray, present: BoolArray) -> tuple[float, FloatArray]:
+        return self._full().measure(vectors, present)
 
     def after(self, scores: SingleArray, generator: np.random.Generator) -> "DccPaths":
         shocks = (scores, *self.shocks)
@@ -46,6 +51,11 @@ class DccPaths:
             shocks=shocks,
             multipliers=generator.standard_normal((len(shocks), scores.shape[1]), dtype=np.float32),
         )
+
+    def _full(self) -> FullCorrelation:
+        if not self._factored:
+            self._factored.append(FullCorrelation.of(self.shared))
+        return self._factored[0]
 
 
 @kernel

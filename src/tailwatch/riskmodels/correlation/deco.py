@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.correlation.interface import Correlation
 from tailwatch.riskmodels.estimation.scoring import Evaluation, Region, maximise
@@ -42,6 +42,13 @@ class Equicorrelation:
         moved = self.fit.omega + self.fit.alpha * updates + self.fit.beta * self.rho
         return replace(self, rho=np.where(np.isnan(updates), self.rho, moved))
 
+    def measure(self, vectors: FloatArray, present: BoolArray) -> tuple[float, FloatArray]:
+        rho, vectors = float(self.rho), vectors[present]
+        others, sums = len(vectors) - 1, vectors.sum(axis=0)
+        common, own = 1.0 + others * rho, 1.0 - rho
+        gram = (vectors.T @ vectors - rho / common * np.outer(sums, sums)) / own
+        return math.log(common) + others * math.log(own), gram
+
 
 @dataclass(frozen=True)
 class DecoFit:
@@ -59,6 +66,10 @@ class DecoFit:
             Parameter("deco_beta", self.beta),
             Parameter("mean_correlation", self.initial),
         )
+
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        return ("deco_beta",) if self.beta > MAX_BETA - 1e-9 else ()
 
     def path(self, scores: FloatArray) -> FloatArray:
         """ρ for each day and for the next: (n_days + 1,)."""

@@ -4,11 +4,11 @@ Throughout, `scores` are normal scores Φ⁻¹(u), of shape (n_days, n_assets), 
 """
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.findings import Note, Parameter
 
 
@@ -23,6 +23,14 @@ class Correlation(Protocol):
 
     def after(self, scores: SingleArray, generator: np.random.Generator) -> "Correlation":
         """The next day's, on each path, after its simulated scores (n_assets, n_paths)."""
+
+
+@runtime_checkable
+class Measurable(Protocol):
+    """A day's correlation that can also serve a density."""
+
+    def measure(self, vectors: FloatArray, present: BoolArray) -> tuple[float, FloatArray]:
+        """ln |R| and X'R⁻¹X among the assets present, for X of shape (n_assets, n_vectors)."""
 
 
 class CorrelationFit(Protocol):

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
-from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray, SingleArray
 from tailwatch.riskmodels.findings import Note
 
 MIN_EIGENVALUE = 1e-8
@@ -29,6 +30,19 @@ class FullCorrelation:
 
     def after(self, scores: SingleArray, generator: np.random.Generator) -> "FullCorrelation":
         return self
+
+    def measure(self, vectors: FloatArray, present: BoolArray) -> tuple[float, FloatArray]:
+        """Absent assets are projected out, which spares a second factorisation."""
+        root, absent = self.root.astype(np.float64), np.flatnonzero(~present)
+        filled = np.where(present[:, None], vectors, 0.0)
+        white = solve_triangular(root, filled, lower=True, check_finite=False)
+        log_determinant = 2.0 * np.log(np.diagonal(root)).sum()
+        if len(absent):
+            units = np.equal.outer(np.arange(len(root)), absent).astype(np.float64)
+            basis, sizes = np.linalg.qr(solve_triangular(root, units, lower=True))
+            white -= basis @ (basis.T @ white)
+            log_determinant += 2.0 * np.log(np.abs(np.diagonal(sizes))).sum()
+        return float(log_determinant), white.T @ white
 
 
 def unit_diagonal(matrix: FloatArray) -> FloatArray:

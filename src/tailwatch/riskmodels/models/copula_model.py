@@ -9,8 +9,9 @@ from itertools import count, islice
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, SingleArray
+from tailwatch.riskmodels.copulas.densities import LogScore, ScoringSampler
 from tailwatch.riskmodels.copulas.interface import Copula, CopulaFit, MovingSampler, normal_scores
-from tailwatch.riskmodels.findings import Note, Parameter
+from tailwatch.riskmodels.findings import Note, Parameter, parameters_at_bounds
 from tailwatch.riskmodels.margins.margin import Margin, MarginFit
 from tailwatch.riskmodels.models.asset_paths import cumulative_log_returns, simple_returns
 from tailwatch.riskmodels.models.days import require_horizon, rows_seen
@@ -52,6 +53,16 @@ class _Block:
         )
         filters = [margin.filter for margin in self._fit.margins]
         return cumulative_log_returns(filters, means, volatilities, innovations, n_paths)
+
+    def log_score(self, row: int) -> LogScore | None:
+        """None for a row of the window, which the fit has seen."""
+        scores = self._scores[row]
+        if row < self._fit.n_window:
+            return None
+        if not isinstance(self._sampler, ScoringSampler) or (~np.isnan(scores)).sum() < 2:
+            return None
+        value = self._sampler.log_density(row, scores)
+        return None if value is None else LogScore(value, scores)
 
     def _latents(self, n_seen: int) -> Iterator[SingleArray]:
         if isinstance(self._sampler, MovingSampler):
@@ -96,6 +107,9 @@ class CopulaOutlook:
         returns = self.scenarios(horizon).portfolio_returns(weights)
         return Prediction(Sample(returns, self._block.strata(self._n_draws)))
 
+    def log_score(self) -> LogScore | None:
+        return self._block.log_score(self._n_seen - 1)
+
     def _walk_to(self, horizon: int) -> FloatArray:
         if self._paths is None or self._n_walked > horizon:
             self._paths = self._block.paths(self._n_seen, self.means, self.volatilities)
@@ -129,6 +143,14 @@ class CopulaModelFit:
             for asset, margin in enumerate(self.margins)
             for note in margin.notes
         )
+
+    @property
+    def at_bounds(self) -> tuple[str, ...] | None:
+        """Of the copula's parameters."""
+        return parameters_at_bounds(self.copula)
+
+    def margin_series(self, returns: FloatArray) -> Iterator[tuple[MarginFit, FloatArray]]:
+        return zip(self.margins, _log_series(returns), strict=True)
 
     def outlooks(self, returns: FloatArray, n_days: int, draws: Draws) -> Iterator[CopulaOutlook]:
         days = rows_seen(returns, n_days, (self.n_window, len(self.margins)))

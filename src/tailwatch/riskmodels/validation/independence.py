@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import rel_entr
 
-from tailwatch.riskmodels.arrays import BoolArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray
 from tailwatch.riskmodels.validation.coverage import kupiec
 from tailwatch.riskmodels.validation.result import (
     MIN_DAYS,
@@ -21,8 +21,13 @@ def ljung_box(breaches: BoolArray, lags: int = LAGS) -> Result:
     """The portmanteau test on the first autocorrelations of the breach indicator."""
     if reason := _obstacle(breaches):
         return not_testable(reason)
-    n_days = len(breaches)
-    centred = breaches - breaches.mean()
+    return portmanteau(breaches.astype(np.float64), lags)
+
+
+def portmanteau(series: FloatArray, lags: int) -> Result:
+    """Ljung and Box's Q, of a series that varies."""
+    n_days = len(series)
+    centred = series - series.mean()
     each_lag = np.arange(1, lags + 1)
     correlations = np.array([centred[lag:] @ centred[:-lag] for lag in each_lag])
     correlations /= centred @ centred

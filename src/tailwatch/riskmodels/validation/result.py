@@ -25,7 +25,7 @@ class Result:
     verdict: Verdict
     statistic: float | None = None
     p_value: float | None = None
-    reason: str | None = None  # why it is not testable
+    reason: str | None = None  # why it is not testable, or what failed a check with no statistic
 
 
 def not_testable(reason: str) -> Result:

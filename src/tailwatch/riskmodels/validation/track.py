@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from tailwatch.riskmodels.arrays import BoolArray, FloatArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray, IntArray
+from tailwatch.riskmodels.validation.result import MIN_DAYS, TOO_FEW_DAYS
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Track:
     var: FloatArray
     es: FloatArray
     volatility: FloatArray
+    pit: FloatArray
 
     @property
     def n_days(self) -> int:
@@ -28,8 +30,16 @@ class Track:
     def n_breaches(self) -> int:
         return int(self.breaches.sum())
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why a test of its breaches cannot be computed, if so."""
+        if self.n_days < MIN_DAYS:
+            return TOO_FEW_DAYS
+        return None if self.n_breaches else "no breach"
+
     def last(self, n_days: int) -> "Track":
-        kept = slice(max(self.n_days - n_days, 0), None)
-        return Track(
-            self.tail, self.realised[kept], self.var[kept], self.es[kept], self.volatility[kept]
-        )
+        return self.on(slice(max(self.n_days - n_days, 0), None))
+
+    def on(self, days: slice | BoolArray | IntArray) -> "Track":
+        columns = self.realised, self.var, self.es, self.volatility, self.pit
+        return Track(self.tail, *(column[days] for column in columns))

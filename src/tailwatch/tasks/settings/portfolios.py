@@ -6,9 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.tasks.settings.base import Confidence, Many, Table
+from tailwatch.tasks.settings.email import Address
 from tailwatch.tasks.settings.limits import Limit
 from tailwatch.tasks.settings.models import ModelName
-from tailwatch.tasks.settings.sources import PositionsSource
+from tailwatch.tasks.settings.sources import Column, FileOptions, PositionsSource
 
 
 def _file_name(name: str) -> str:
@@ -23,14 +24,22 @@ def _file_name(name: str) -> str:
 PortfolioName = Annotated[str, AfterValidator(_file_name)]
 
 
+class PnlSource(FileOptions):
+    """Each day's actual profit and loss, in the base currency."""
+
+    column: Column | None = None
+
+
 class Portfolio(Table):
     weights: Literal["equal", "value"] | None = None
     positions: PositionsSource | None = None
     max_age_days: int = Field(default=7, ge=0)
     optimise: Literal["min-es", "min-variance"] | None = None
     nav: float | None = Field(default=None, gt=0)
+    pnl: PnlSource | None = None
     benchmark: str | None = None
     limits: Many[Limit] = ()
+    to: Many[Address] | None = None
     model: ModelName = "dcc-t"
     confidence: Confidence = 0.975
     max_weight: float = Field(default=1.0, gt=0, le=1)
@@ -42,6 +51,8 @@ class Portfolio(Table):
         unused = self.model_fields_set & {"model", "confidence", "max_weight"}
         if unused and not self.optimise:
             raise ValueError(f'"{min(unused)}" applies only together with "optimise".')
+        if self.pnl and not (self.nav or self.positions):
+            raise ValueError('"pnl" needs "nav", to set its amounts beside VaR.')
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""The evidence beyond single backtests: comparisons, regulatory counts and model health."""
