@@ -8,7 +8,7 @@ import pytest
 
 from tailwatch.reports.page import render_html
 from tailwatch.tasks.backtest import store_backtests
-from tailwatch.tasks.render import ReportOptions, read_report
+from tailwatch.tasks.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.report import PortfolioDay
 from tests.reports.warehouses import DAYS, add_book, add_forecasts, add_notice, new_warehouse
 
@@ -28,7 +28,7 @@ def page(db, as_of, weights=None):
 
 
 def words(markup, section):
-    inner = re.search(f'<section id="{section}">(.*?)</section>', markup, re.DOTALL)[1]
+    inner = re.search(f' id="{section}">(.*?)</section>', markup, re.DOTALL)[1]
     return " ".join(html.unescape(re.sub("<[^>]*>", "", inner)).split())
 
 
@@ -65,7 +65,7 @@ def test_the_light_and_the_chart_count_the_same_breaches(db, n_breaches, zone):
     markup = page(db, add_forecasts(db, realised))
     assert words(markup, "trust").startswith(f"Can the number be trusted? {zone} ")
     assert f"{n_breaches} breaches in the last 250 days" in words(markup, "trust")
-    assert "−3.00% against a VaR of 2.33%: a breach" in words(markup, "history")
+    assert "−3.00% against a VaR of 2.33%: a breach" in words(markup, "trust")
 
     chart = re.search('<div class="chart wide">(.*?)</div>', markup, re.DOTALL)[1]
     marks = re.findall(r'class="breach-mark" cy="([\d.]+)', chart)

@@ -7,7 +7,8 @@ import pytest
 
 from tailwatch import __version__
 from tailwatch.tasks.backtest import store_backtests
-from tailwatch.tasks.render import ReportOptions, render_reports
+from tailwatch.tasks.render import render_reports
+from tailwatch.tasks.report_facts import ReportOptions
 from tailwatch.warehouse.database import Database
 from tests.reports.warehouses import (
     DAYS,
@@ -65,16 +66,16 @@ def printed(db, query):
     return [text.replace("-", "−") for (text,) in db.rows(query)]
 
 
-def test_page_one_has_the_figures_of_the_views(large):
+def test_the_first_pages_have_the_figures_of_the_views(large):
     db, _, pages = large
     rows = printed(
         db,
-        f"""SELECT format('{{:g}}% {{:.2f}}% {{:.2f}}% {{:,}} {{:,}}', 100 * confidence, 100 * var,
-            100 * es, round(var_amount)::BIGINT, round(es_amount)::BIGINT)
+        f"""SELECT format('{{:g}}%, 1 day {{:.2f}}% {{:.2f}}% {{:,}} {{:,}}', 100 * confidence,
+            100 * var, 100 * es, round(var_amount)::BIGINT, round(es_amount)::BIGINT)
         FROM forecasts WHERE model = 'dcc-t' AND as_of = '{DAYS[400]}'""",
     )
     assert len(rows) == 3
-    assert [row for row in rows if row not in pages[0]] == []
+    assert [row for row in rows if row not in pages[1]] == []
     n_breaches = db.value(
         f"""SELECT count(*) FROM outcomes
         WHERE breach AND model = 'dcc-t' AND confidence = 0.99 AND date > '{DAYS[150]}'"""
@@ -120,7 +121,7 @@ def test_long_tables_are_cut_in_the_pdf_and_whole_in_the_html(large):
     assert [row for row in shown if row not in text] == []
     assert f"470 other assets, listed in the HTML report {rest} Cash {cash}" in text
     assert "A rare remark." in text
-    assert len(pages) <= 4
+    assert len(pages) <= 8
     assert len(re.findall(r'<td class="text">S\d{3}</td>', html)) == 493
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tailwatch import __version__
+from tailwatch.errors import InputError
 from tailwatch.flows.console import (
     HERE,
     DeskOption,
@@ -83,6 +84,9 @@ def run(
     as_of: Annotated[date | None, date_option("--as-of", "Use prices up to this date.")] = None,
     direct: DirectOption = False,
     no_email: Annotated[bool, typer.Option("--no-email", help="Send no mail.")] = False,
+    scheduled: Annotated[
+        bool, typer.Option("--scheduled", help="Mail a warning if a trading day has no prices.")
+    ] = False,
     restate_from: Annotated[
         date | None,
         date_option("--restate-from", "Forecast again from this date; the old forecasts are kept."),
@@ -91,7 +95,9 @@ def run(
     """Run one night, catching up on any that were missed."""
     from tailwatch.tasks.night import Request
 
-    night = _run_night(open_desk(desk), Request(as_of, restate_from), direct)
+    night = _run_night(
+        open_desk(desk), Request(as_of, restate_from, not no_email, scheduled), direct
+    )
     finish(night.reports, night.faults)
 
 
@@ -142,7 +148,10 @@ def _run_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
 
     if direct:
         return run_night(desk, request, ThreadRunner(available_cores()))
-    read_settings(desk.settings_file)  # A typing error need not wait for a server.
+    try:
+        read_settings(desk.settings_file)
+    except InputError:  # A typing error need not wait for a server to be told.
+        return run_night(desk, request, ThreadRunner(1))
     log.info("Starting the Prefect flow")
     prepare_prefect(desk.state / "prefect")
     from tailwatch.flows.nightly import run_flow

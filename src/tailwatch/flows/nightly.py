@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -52,9 +52,16 @@ def _named(label: str) -> Any:
     task_runner=ThreadPoolTaskRunner(max_workers=available_cores()),
     persist_result=False,
 )
-def nightly(desk: Path, as_of: date | None = None, restate_from: date | None = None) -> State[Any]:
+def nightly(
+    desk: Path,
+    as_of: date | None = None,
+    restate_from: date | None = None,
+    email: bool = True,
+    scheduled: bool = False,
+) -> State[Any]:
     """Forecast, backtest and report every day that the desk lacks."""
-    night = run_night(Desk(desk), Request(as_of, restate_from), PrefectRunner(available_cores()))
+    request = Request(as_of, restate_from, email, scheduled)
+    night = run_night(Desk(desk), request, PrefectRunner(available_cores()))
     if night.faults:
         return Failed(message="\n".join(night.faults), data=PartialNightError(night))
     return Completed(message=f"Reported {night.as_of}", data=night)
@@ -74,7 +81,7 @@ class PartialNightError(TailwatchError):
 def run_flow(desk: Desk, request: Request) -> Night:
     _quieten_console()
     try:
-        night: Any = nightly(desk.folder, request.as_of, request.restate_from)
+        night: Any = nightly(desk.folder, **asdict(request))
     except PartialNightError as partial:
         night = partial.night
     assert isinstance(night, Night)

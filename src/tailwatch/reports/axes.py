@@ -28,14 +28,16 @@ class Scale:
         return round(self.start + share * (self.end - self.start), 2)
 
 
-def percent_axis(values: Sequence[float], bottom: float, top: float) -> tuple[Scale, list[Tick]]:
+def percent_axis(
+    values: Sequence[float], bottom: float, top: float, most_ticks: int = 7
+) -> tuple[Scale, list[Tick]]:
     """An axis that holds zero and all the values, with ticks at round percentages."""
     low, high = min(0.0, *values), max(0.0, *values)
     if high - low < 1e-6:
         low, high = -0.01, 0.01
     margin = 0.06 * (high - low)
     scale = Scale(low - margin, high + margin, bottom, top)
-    rough = (scale.high - scale.low) / 7
+    rough = (scale.high - scale.low) / most_ticks
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(each * power for each in (1, 2, 5, 10) if each * power >= rough)
     decimals = max(0, -math.floor(math.log10(100 * step) + 1e-9))

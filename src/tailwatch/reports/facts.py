@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from tailwatch.reports.evidence import Evidence
+from tailwatch.reports.explained import Explained
+
 # The level for which the traffic light was designed.
 LEAD_CONFIDENCE = 0.99
 TRAFFIC_LIGHT = "traffic-light"
@@ -33,6 +36,7 @@ class Forecast:
     var_amount: float | None
     es_amount: float | None
     fitted_on: date
+    var_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,8 @@ class Report:
     models: tuple[Model, ...]  # the headline model first
     currency: str | None
     disclaimer: str | None
+    period: str  # day, week or month
+    settings_hash: str | None
     book: Book
     lead: Forecast  # the one that page one is about
     forecasts: tuple[Forecast, ...]
@@ -92,6 +98,8 @@ class Report:
     backtests: tuple[Backtest, ...]
     holdings: tuple[Holding, ...]  # largest first
     notices: tuple[Notice, ...]  # gravest first
+    explained: Explained
+    evidence: Evidence
 
     def forecasts_of(self, model: str) -> list[Forecast]:
         """At the lead horizon."""

@@ -26,6 +26,11 @@ def percent(fraction: float, decimals: int = 2) -> str:
     return f"{number(100 * fraction, decimals)}%"
 
 
+def signed(text: str) -> str:
+    """A change: with a plus if it is above zero as printed."""
+    return text if text.startswith("−") or not text.strip("0.,%") else f"+{text}"
+
+
 def level(confidence: float) -> str:
     return f"{100 * confidence:g}%"
 
@@ -41,6 +46,11 @@ def p_value(probability: float) -> str:
 
 def long_date(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def short_date(day: date, with_year: bool = False) -> str:
+    parts = [day.day, MONTHS[day.month - 1][:3], *([day.year] if with_year else [])]
+    return "\N{NO-BREAK SPACE}".join(map(str, parts))
 
 
 def weekday(day: date) -> str:

@@ -7,17 +7,37 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tailwatch.reports import formats
 from tailwatch.reports.facts import Report
-from tailwatch.reports.sections import backtests, headline, history, models, notices, trust, weights
+from tailwatch.reports.sections import (
+    answers,
+    backtests,
+    headline,
+    history,
+    league,
+    models,
+    notices,
+    sources,
+    stress,
+    trades,
+    trends,
+    weights,
+)
 
 # In reading order. Each names a template in `templates/sections/`, which gets what the function
 # returns as `section`. A function that returns None leaves its section out.
 SECTIONS: dict[str, Callable[[Report], object | None]] = {
     "headline": headline.build,
     "alerts": notices.build_alerts,
-    "trust": trust.build,
+    "answers": answers.build,
     "history": history.build,
+    "levels": headline.build_levels,
+    "breaches": history.build_breaches,
+    "sources": sources.build,
+    "stress": stress.build,
+    "trends": trends.build,
     "models": models.build,
+    "league": league.build,
     "backtests": backtests.build,
+    "trades": trades.build,
     "weights": weights.build,
     "notices": notices.build_list,
 }
@@ -27,13 +47,13 @@ def render_html(report: Report, *, paged: bool = False) -> str:
     """The same report always gives the same text. `paged` is for the PDF: long tables are cut."""
     built = {name: build(report) for name, build in SECTIONS.items()}
     sections = {name: section for name, section in built.items() if section is not None}
-    template = _environment().get_template("report.html")
+    template = environment().get_template("report.html")
     return template.render(report=report, sections=sections, paged=paged)
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    found = Environment(
         loader=PackageLoader("tailwatch.reports"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -41,7 +61,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(
+    found.filters.update(
         number=formats.number,
         trimmed=formats.trimmed,
         percent=formats.percent,
@@ -49,8 +69,10 @@ def _environment() -> Environment:
         money=formats.money,
         p_value=formats.p_value,
         long_date=formats.long_date,
+        short_date=formats.short_date,
+        signed=formats.signed,
         weekday=formats.weekday,
         counted=formats.count,
         listing=formats.listing,
     )
-    return environment
+    return found

@@ -12,6 +12,8 @@ from tailwatch import __version__
 from tailwatch.errors import InputError, TailwatchError
 from tailwatch.tasks.blocks import blocks
 from tailwatch.tasks.catch_up import CatchUp
+from tailwatch.tasks.deliver.night import mail_failure, mail_night
+from tailwatch.tasks.deliver.overdue import overdue_day
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.explain.limits import measure_limits, short_history_notices
 from tailwatch.tasks.faults import describe_faults
@@ -21,11 +23,12 @@ from tailwatch.tasks.market import Market
 from tailwatch.tasks.outcomes import settle_outcomes
 from tailwatch.tasks.portfolios import RAISED_AFRESH, Opened, open_portfolios
 from tailwatch.tasks.review import render_days, review_day
-from tailwatch.tasks.runner import Runner
+from tailwatch.tasks.runner import Failure, Runner
 from tailwatch.tasks.schedule import planned_rows
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse import runs
+from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import forget_explanations_from
 from tailwatch.warehouse.forecasts import forecast_span, supersede_from
@@ -39,6 +42,8 @@ log = logging.getLogger(__name__)
 class Request:
     as_of: date | None = None
     restate_from: date | None = None
+    email: bool = True
+    scheduled: bool = False  # then a trading day should have brought new prices
 
 
 @dataclass(frozen=True)
@@ -50,22 +55,39 @@ class Night:
     faults: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _Updated:
+    last_days: dict[str, date]  # on which each portfolio is reported
+    overdue: dict[str, date]  # the trading day that a portfolio should have reached by now
+    faults: list[str]
+
+
 def run_night(desk: Desk, request: Request, runner: Runner) -> Night:
-    settings = read_settings(desk.settings_file)
+    if not desk.settings_file.is_file():
+        read_settings(desk.settings_file)  # says so, before the lock makes a folder there
     # One BLAS thread for each worker: faster, and the sums never depend on the number of cores.
     with desk.lock(), threadpool_limits(1):
-        with desk.warehouse.draft() as db:
-            last_days, faults = _update(db, desk, settings, request, runner)
-        as_of = max(last_days.values())
-        log.info("Published the warehouse as of %s", as_of)
-        rendered = runner.step("render reports", lambda: render_days(desk, settings, last_days))
-    return Night(as_of, rendered.files, (*faults, *rendered.faults))
+        try:
+            settings = read_settings(desk.settings_file)
+            with desk.warehouse.draft() as db:
+                updated = _update(db, desk, settings, request, runner)
+        except Exception as error:
+            for fault in mail_failure(desk, Failure.of(error).reason) if request.email else ():
+                log.warning("%s", fault)
+            raise
+        days = updated.last_days
+        log.info("Published the warehouse as of %s", max(days.values()))
+        rendered = runner.step("render reports", lambda: render_days(desk, settings, days))
+        faults = [*updated.faults, *rendered.faults]
+        if request.email and settings.email:
+            send = partial(mail_night, desk, settings, days, updated.overdue, tuple(faults))
+            faults += runner.step("send mail", send)
+    return Night(max(days.values()), rendered.files, tuple(faults))
 
 
 def _update(
     db: Database, desk: Desk, settings: Settings, request: Request, runner: Runner
-) -> tuple[dict[str, date], list[str]]:
-    """Gives the day on which each portfolio is to be reported, and the faults."""
+) -> _Updated:
     run_id = runs.begin_run(db, _now(), __version__, settings.digest)
     inputs = runner.step("ingest", lambda: read_inputs(db, desk.folder, settings, run_id))
     market = inputs.market
@@ -78,6 +100,7 @@ def _update(
     store_notices(db, opened.notices, run_id)
     last_days = opened.last_days
     _log_warnings(opened)
+    overdue = _overdue(db, settings, market, last_days) if request.scheduled else {}
     catch_up = CatchUp(db, settings, runner, run_id, opened.held)
     catch_up.run(planned, last_days)
     house_faults = runner.step(
@@ -100,7 +123,19 @@ def _update(
             "backtest and explain", partial(review_day, db, settings, market, day)
         )
     runs.finish_run(db, run_id, _now(), max(last_days.values()), "partial" if faults else "ok")
-    return last_days, faults
+    return _Updated(last_days, overdue, faults)
+
+
+def _overdue(
+    db: Database, settings: Settings, market: Market, last_days: dict[str, date]
+) -> dict[str, date]:
+    overdue, now = {}, datetime.now(UTC)
+    for name, day in last_days.items():
+        is_old = day in booked_days(db, name)
+        if is_old and (due := overdue_day(settings, market.dates, market.period, day, now)):
+            log.warning("%s: there are no prices for %s, a trading day.", name, due)
+            overdue[name] = due
+    return overdue
 
 
 def _log_warnings(opened: Opened) -> None:

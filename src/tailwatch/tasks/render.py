@@ -1,34 +1,21 @@
 """Write each portfolio's report for a day, from the warehouse's views."""
 
 import logging
-import os
-import uuid
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from tailwatch import __version__
 from tailwatch.errors import TailwatchError
 from tailwatch.reports import facts
+from tailwatch.reports.index import Entry, render_index
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
-from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY
-from tailwatch.riskmodels.models.presets import PRESETS
-from tailwatch.tasks.backtest import RECENT_DAYS
+from tailwatch.tasks.files import contents, write_whole
+from tailwatch.tasks.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
+from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_rows
 
 log = logging.getLogger(__name__)
-_SUMMARIES = {HOUSE: HOUSE_SUMMARY} | {name: preset.summary for name, preset in PRESETS.items()}
-
-
-@dataclass(frozen=True)
-class ReportOptions:
-    headline: str
-    models: tuple[str, ...]
-    portfolios: tuple[str, ...]
-    currency: str | None = None
-    disclaimer: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,15 +36,15 @@ def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions)
         try:
             report = read_report(PortfolioDay(db, as_of, portfolio), options)
             for_screen, for_paper = render_html(report), render_html(report, paged=True)
-            pdf_is_current = is_made_from(_contents(pdf_file), for_paper)
+            pdf_is_current = is_made_from(contents(pdf_file), for_paper)
             if not pdf_is_current:
                 # First, so that no failure can leave old figures beside new ones.
                 pdf_file.unlink(missing_ok=True)
-            _publish(html_file, for_screen.encode())
+            write_whole(html_file, for_screen.encode())
             files.append(html_file)
             missing = "PDF"
             if not pdf_is_current:
-                _publish(pdf_file, render_pdf(for_paper))
+                write_whole(pdf_file, render_pdf(for_paper))
             files.append(pdf_file)
         except PangoMissingError as error:
             faults.append(str(error))
@@ -67,51 +54,19 @@ def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions)
     return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
 
 
-def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
-    forecasts = day.forecasts(facts.Forecast)
-    lead = facts.lead_forecast(forecasts, options.headline)
-    return facts.Report(
-        portfolio=day.portfolio,
-        as_of=day.as_of,
-        version=__version__,
-        models=tuple(
-            facts.Model(name, _SUMMARIES.get(name))
-            for name in dict.fromkeys((options.headline, *options.models))
-        ),
-        currency=options.currency,
-        disclaimer=options.disclaimer,
-        book=day.book(facts.Book),
-        lead=lead,
-        forecasts=forecasts,
-        outcomes=day.outcomes(
-            facts.Outcome, lead.model, lead.horizon, lead.confidence, RECENT_DAYS
-        ),
-        backtests=day.backtests(facts.Backtest),
-        holdings=day.holdings(facts.Holding),
-        notices=day.notices(facts.Notice),
-    )
+def write_index(db: Database, out: Path, headline: str, currency: str | None) -> None:
+    """`out/index.html` lists the reports that are there."""
+    found = {
+        (date.fromisoformat(file.parent.name), file.stem): file.with_suffix(".pdf").exists()
+        for file in out.glob("[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]/*.html")
+    }
+    if found:
+        rows = index_rows(db, sorted({day for day, _ in found}), headline, facts.LEAD_CONFIDENCE)
+        entries = [Entry(*row) for row in rows if row[:2] in found]
+        with_pdf = {key for key, has_pdf in found.items() if has_pdf}
+        write_whole(out / "index.html", render_index(entries, with_pdf, currency).encode())
 
 
 def _reason(error: Exception) -> str:
     is_plain = isinstance(error, TailwatchError | OSError)
     return str(error) if is_plain else f"{type(error).__name__}: {error}"
-
-
-def _contents(path: Path) -> bytes:
-    return path.read_bytes() if path.is_file() else b""
-
-
-def _publish(path: Path, content: bytes) -> None:
-    """A reader finds the old file or the new one, never a part. An equal file is left alone."""
-    if _contents(path) == content:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

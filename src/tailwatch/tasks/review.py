@@ -7,14 +7,15 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.backtest import store_backtests
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.explain.day import NOT_EXPLAINED, explain_day
 from tailwatch.tasks.inputs import stored_market
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.render import Rendered, ReportOptions, render_reports
+from tailwatch.tasks.render import Rendered, render_reports, write_index
+from tailwatch.tasks.report_facts import ReportOptions
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
+from tailwatch.tasks.validate.day import validate_day
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
 from tailwatch.warehouse.notices import store_notices, withdraw_notices
@@ -26,7 +27,7 @@ def review_day(db: Database, settings: Settings, market: Market, as_of: date) ->
     """Backtest and explain the day. Gives the faults, after which the next run tries again."""
     if is_reviewed(db, as_of, settings.digest):
         return []
-    store_backtests(db, as_of, settings.estimation.seed)
+    validate_day(db, settings, as_of)
     notices = explain_day(db, settings, market, as_of)
     withdraw_notices(db, [NOT_EXPLAINED], latest_run(db), as_of)
     store_notices(db, notices, latest_run(db))
@@ -41,16 +42,11 @@ def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Ren
     faults: list[str] = []
     with desk.warehouse.read() as db:
         for day in dict.fromkeys(days.values()):
-            options = ReportOptions(
-                headline=settings.models.headline,
-                models=settings.models.names,
-                portfolios=tuple(name for name in days if days[name] == day),
-                currency=fact(db, "currency") or None,
-                disclaimer=settings.report.disclaimer,
-            )
+            options = ReportOptions.of(db, settings, (name for name in days if days[name] == day))
             rendered = render_reports(db, day, desk.out, options)
             files += rendered.files
             faults += rendered.faults
+        write_index(db, desk.out, settings.models.headline, fact(db, "currency") or None)
     return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
 
 

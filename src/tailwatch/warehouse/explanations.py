@@ -62,6 +62,14 @@ class StressRow:
 
 
 @dataclass(frozen=True)
+class TradeRow:
+    target: str
+    asset: str
+    weight_before: float
+    weight_after: float
+
+
+@dataclass(frozen=True)
 class DependenceRow:
     as_of: date
     model: str
@@ -78,6 +86,7 @@ class Explanation:
     hedges: list[HedgeRow] = field(default_factory=list)
     changes: list[ChangeRow] = field(default_factory=list)
     stress: list[StressRow] = field(default_factory=list)
+    trades: list[TradeRow] = field(default_factory=list)
 
 
 def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Explanation]) -> None:

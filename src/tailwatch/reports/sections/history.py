@@ -37,7 +37,6 @@ class Chart:
 @dataclass(frozen=True)
 class History:
     first: Outcome
-    latest: Outcome
     wide: Chart
     narrow: Chart  # for a phone, on which the wide one's labels would be too small
 
@@ -46,9 +45,12 @@ def build(report: Report) -> History | None:
     outcomes = report.outcomes
     if not outcomes:
         return None
-    return History(
-        outcomes[0], outcomes[-1], _chart(outcomes, 680, 240), _chart(outcomes, 360, 240)
-    )
+    return History(outcomes[0], _chart(outcomes, 680, 190), _chart(outcomes, 360, 240))
+
+
+def build_breaches(report: Report) -> list[Outcome] | None:
+    """Latest first."""
+    return [each for each in reversed(report.outcomes) if each.breach] or None
 
 
 def _chart(outcomes: Sequence[Outcome], width: int, height: int) -> Chart:

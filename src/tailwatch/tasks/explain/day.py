@@ -7,6 +7,7 @@ from tailwatch.tasks.explain.changes import Changes, Stored
 from tailwatch.tasks.explain.replay import Replay
 from tailwatch.tasks.explain.sources import Sources
 from tailwatch.tasks.explain.stress import Stress
+from tailwatch.tasks.explain.trades import proposed_trades
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.runner import Failure
 from tailwatch.tasks.settings.schema import Settings
@@ -23,11 +24,12 @@ LONGEST_COMPARISON = 20  # days; an older report is forgotten, and the day befor
 def explain_day(db: Database, settings: Settings, market: Market, day: date) -> list[Notice]:
     """A failure costs the report its explanation, and not its forecast. Gives a notice for each."""
     today, found, notices = _stored(db, settings, day), {}, []
-    explainer = None
+    explainer, books = None, {name: each.book for name, each in today.items()}
     for name, stored in today.items():
         try:
             explainer = explainer or _Explainer.of(Replay(db, settings, market), day)
             found[name] = explainer.explain(stored)
+            found[name].trades = proposed_trades(db, settings, market, stored.book, books)
         except Exception as error:
             message = f"There are no contributions, changes or stress. {Failure.of(error).reason}"
             notices.append(Notice(day, day, NOT_EXPLAINED, message, "error", name))

@@ -49,11 +49,11 @@ def _first_awaited(market: Market, part: Cleaned, days: Days, exchange: str | No
     if np.is_busday(part.days[-RECENT_DAYS:]).all():
         expected = expected[np.is_busday(expected)]
     if len(expected):
-        expected = _less_holidays(expected, part.days, exchange)
+        expected = less_holidays(expected, part.days, exchange)
     return int(np.searchsorted(days, expected[0])) if len(expected) else None
 
 
-def _less_holidays(expected: Days, priced: Days, exchange: str | None) -> Days:
+def less_holidays(expected: Days, priced: Days, exchange: str | None) -> Days:
     """By the asset's own exchange, or else one whose holidays it has kept for the last year."""
     from exchange_calendars import get_calendar_names
 
@@ -62,7 +62,7 @@ def _less_holidays(expected: Days, priced: Days, exchange: str | None) -> Days:
     if exchange and exchange.upper() in get_calendar_names():
         return expected[np.isin(expected, sessions(exchange, first, last))]
     own = priced[priced >= np.datetime64(first)]
-    n_holidays = np.busday_count(own[0], own[-1] + 1) - len(own)
+    n_holidays = np.busday_count(own[0], own[-1] + 1) - len(own) if len(own) else 0
     # Vendors miss a day now and then, and often fill a holiday, so the match need not be perfect.
     best, fewest = expected, float(n_holidays // 3 + 1)
     for name in _EXCHANGES if n_holidays >= 3 else ():

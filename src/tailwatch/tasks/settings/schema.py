@@ -2,22 +2,32 @@
 
 import hashlib
 from typing import Annotated, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.riskmodels.models.house import HOUSE
 from tailwatch.tasks.settings.base import Day, Table, nearest
 from tailwatch.tasks.settings.data import Data
+from tailwatch.tasks.settings.email import Email
 from tailwatch.tasks.settings.limits import Shock
 from tailwatch.tasks.settings.models import Models, has_scenarios
 from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
 from tailwatch.tasks.settings.risk import Risk
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ValueError, KeyError, OSError):
+        raise ValueError(f'"{name}" is not a time zone, such as "Europe/London".') from None
+    return name
+
+
 class Schedule(Table):
     start: Day | None = None
     cron: str = "30 22 * * 1-5"
-    timezone: str = "UTC"
+    timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
 
 
 class Estimation(Table):
@@ -52,6 +62,7 @@ class Settings(Table):
     ] = DEFAULT_PORTFOLIOS
     stress: dict[str, Shock] = Field(default_factory=dict)
     report: Report = Report()
+    email: Email | None = None
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
@@ -72,6 +83,12 @@ class Settings(Table):
         return self
 
     @model_validator(mode="after")
+    def _mail_has_a_reader(self) -> Self:
+        if self.email and not any(map(self.recipients, [None, *self.portfolios])):
+            raise ValueError("email.to is required, unless portfolios name their own recipients.")
+        return self
+
+    @model_validator(mode="after")
     def _forecast_what_limits_need(self) -> Self:
         limits = [each for p in self.portfolios.values() for each in p.limits if each.is_forecast]
         risk = Risk(
@@ -88,7 +105,16 @@ class Settings(Table):
 
     @property
     def digest(self) -> str:
-        return short_hash(self.model_dump_json())
+        return short_hash(self.model_dump_json(exclude={"email"}))
+
+    def recipients(self, portfolio: str | None) -> tuple[str, ...]:
+        """Of a portfolio's report, or with None of alerts."""
+        if self.email is None or (portfolio and portfolio not in self.portfolios):
+            return ()
+        if portfolio is None:
+            return self.email.alerts_to or self.email.to
+        own = self.portfolios[portfolio].to
+        return self.email.to if own is None else own
 
     def definition(self, model: str) -> str:
         """A digest of all the settings that decide a model's forecasts."""

@@ -60,6 +60,15 @@ CREATE TABLE store.stress (
     worst_asset VARCHAR
 );
 
+CREATE TABLE store.trades (
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    target VARCHAR NOT NULL,
+    asset VARCHAR NOT NULL,
+    weight_before DOUBLE NOT NULL,
+    weight_after DOUBLE NOT NULL
+);
+
 CREATE TABLE store.dependence (
     as_of DATE NOT NULL,
     model VARCHAR NOT NULL,

@@ -10,6 +10,7 @@ CREATE VIEW contributions AS SELECT
     weight,  -- Its fraction of net asset value.
     es / weight AS marginal_es,  -- The rise in ES for each unit of weight added; also its mean loss in the tail.
     stand_alone_es,  -- The ES of this position held alone.
+    es / nullif(sum(es) OVER (PARTITION BY as_of, portfolio, confidence), 0) AS es_share,  -- Its share of the portfolio's ES.
     var * nav AS var_amount,  -- The contribution to VaR in the base currency.
     es * nav AS es_amount  -- The contribution to ES in the base currency.
 FROM store.contributions JOIN main.portfolios USING (as_of, portfolio) WHERE attribute = 'asset';
@@ -25,6 +26,7 @@ CREATE VIEW group_contributions AS SELECT
     es,  -- Its contribution to ES, in the same unit.
     weight,  -- Its net weight.
     stand_alone_es,  -- The ES of the group held alone.
+    es / nullif(sum(es) OVER (PARTITION BY as_of, portfolio, confidence, attribute), 0) AS es_share,  -- Its share of the portfolio's ES.
     es * nav AS es_amount  -- The contribution to ES in the base currency.
 FROM store.contributions JOIN main.portfolios USING (as_of, portfolio) WHERE attribute <> 'asset';
 
@@ -65,6 +67,30 @@ CREATE VIEW changes AS SELECT
     var_amount,  -- The change in VaR in the base currency. That of net asset value is under positions.
     es_amount  -- The change in ES in the base currency.
 FROM store.changes;
+
+-- The whole change of the headline's one-day VaR and ES since the last report.
+CREATE VIEW total_changes AS SELECT
+    as_of,  -- The last date whose prices the forecast used.
+    portfolio,  -- The portfolio's name.
+    since,  -- The as-of date that it is compared with.
+    confidence,  -- Confidence level, such as 0.99.
+    sum(var ORDER BY cause) AS var,  -- The change in VaR, as a fraction of net asset value.
+    sum(es ORDER BY cause) AS es,  -- The change in ES, in the same unit.
+    sum(var_amount ORDER BY cause) AS var_amount,  -- The change in VaR in the base currency.
+    sum(es_amount ORDER BY cause) AS es_amount  -- The change in ES in the base currency.
+FROM store.changes GROUP BY ALL;
+
+-- The trades that lead to an optimised portfolio's weights, on the days that were reported.
+CREATE VIEW trades AS SELECT
+    as_of,  -- The close at which the weights were chosen.
+    portfolio,  -- The portfolio that would trade.
+    target,  -- The optimised portfolio. If it is the same, it starts from its own drifted weights.
+    asset,  -- The asset's name.
+    weight_before,  -- Fraction of net asset value before the trade.
+    weight_after,  -- The proposed weight.
+    weight_after - weight_before AS trade,  -- Negative to sell.
+    (weight_after - weight_before) * nav AS trade_amount  -- The trade in the base currency.
+FROM store.trades JOIN main.portfolios USING (as_of, portfolio);
 
 -- The day's positions under stress.
 CREATE VIEW stress AS SELECT

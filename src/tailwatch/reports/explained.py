@@ -1,0 +1,113 @@
+"""What a report may say about the lead forecast's causes. Fields are named as views' columns."""
+
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True)
+class Part:
+    """Of an asset, or of a group of them."""
+
+    attribute: str
+    member: str
+    name: str | None
+    weight: float
+    var: float
+    es: float
+    es_share: float | None
+    es_amount: float | None
+    stand_alone_es: float
+    marginal_es: float | None
+
+
+@dataclass(frozen=True)
+class Basis:
+    copula: str
+    var_factor: float
+    es_factor: float
+    stand_alone_es: float
+    diversification: float
+    losing_in_tail: float | None
+    losing_usually: float | None
+
+
+@dataclass(frozen=True)
+class Hedge:
+    asset: str
+    trade: float
+    trade_amount: float | None
+    es_after: float
+
+
+@dataclass(frozen=True)
+class Change:
+    since: date
+    cause: str
+    var: float
+    es: float
+    var_amount: float | None
+    es_amount: float | None
+
+
+@dataclass(frozen=True)
+class Stress:
+    kind: str
+    name: str
+    first_date: date | None
+    last_date: date | None
+    loss: float
+    loss_amount: float | None
+    direct_loss: float | None
+    proxied: float
+    worst_asset: str | None
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    unit: str
+    subject: str | None
+    value: float | None
+    maximum: float
+    use: float | None
+    status: str
+
+
+@dataclass(frozen=True)
+class Trend:
+    as_of: date
+    volatility: float
+    correlation: float | None
+    tail_dependence: float | None
+
+
+@dataclass(frozen=True)
+class Trade:
+    target: str
+    target_es: float | None
+    asset: str
+    weight_before: float
+    weight_after: float
+    trade: float
+    trade_amount: float | None
+
+
+@dataclass(frozen=True)
+class Explained:
+    """At the lead level. Each is empty where the day has no explanation."""
+
+    basis: Basis | None
+    parts: tuple[Part, ...]  # largest ES first
+    hedges: tuple[Hedge, ...]  # best first
+    causes: tuple[Change, ...]
+    change: Change | None  # their total
+    stress: tuple[Stress, ...]  # worst first
+    limits: tuple[Limit, ...]  # gravest first
+    trends: tuple[Trend, ...]  # oldest first
+    trades: tuple[Trade, ...]  # largest first
+
+    def parts_by(self, attribute: str) -> list[Part]:
+        return [each for each in self.parts if each.attribute == attribute]
+
+    def stress_of(self, kind: str) -> list[Stress]:
+        return [each for each in self.stress if each.kind == kind]

@@ -1,0 +1,57 @@
+"""A report as the subject and body of a mail."""
+
+from dataclasses import dataclass
+
+from tailwatch.reports.facts import Report
+from tailwatch.reports.formats import count, level, money, percent
+from tailwatch.reports.page import environment
+from tailwatch.reports.sections import answers, notices, summary
+
+STALE_KINDS = ("source-down", "late-prices")
+
+
+@dataclass(frozen=True)
+class Letter:
+    subject: str
+    text: str
+    html: str | None = None
+
+
+def render_mail(report: Report, *, is_restated: bool, attachment: str) -> Letter:
+    lead, raised = report.lead, ["Restated"] * is_restated + alarms(report)
+    subject = f"{report.portfolio} {report.as_of}: {level(lead.confidence)} VaR {percent(lead.var)}"
+    if lead.var_amount is not None:
+        subject += f" ({money(lead.var_amount, report.currency)})"
+    facts = {
+        "report": report,
+        "alarms": raised,
+        "sentences": summary.sentences(report),
+        "alerts": notices.build_alerts(report) or [],
+        "answers": answers.build(report),
+        "attachment": attachment,
+    }
+    return Letter(
+        " ".join((f"[{', '.join(raised)}] {subject}" if raised else subject).split()),
+        environment().get_template("mail.txt").render(facts),
+        environment().get_template("mail.html").render(facts),
+    )
+
+
+def alarms(report: Report) -> list[str]:
+    """Gravest first, in fixed words: nothing that a user wrote reaches the subject."""
+    statuses = {each.status for each in report.explained.limits}
+    latest = report.outcomes[-1] if report.outcomes else None
+    light = report.light_of(report.lead.model)
+    zone = light.verdict if light else None
+    is_stale = any(each.kind in STALE_KINDS for each in report.notices)
+    n_alerts = len({each.kind for each in report.notices if each.severity != "info"})
+    raised = {
+        "OVER LIMIT": "red" in statuses,
+        "VaR BREACH": bool(latest and latest.breach and latest.date == report.as_of),
+        "STALE DATA": is_stale,
+        "limit not measured": "unknown" in statuses,
+        f"backtest {zone}": zone in ("amber", "red"),
+        "near limit": "amber" in statuses and "red" not in statuses,
+        count(n_alerts, "warning"): n_alerts > 0,
+    }
+    return [alarm for alarm, is_raised in raised.items() if is_raised]

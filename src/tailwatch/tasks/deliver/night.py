@@ -1,0 +1,89 @@
+"""What a night mails: each portfolio's latest report, a warning of missing prices, an alert."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime
+
+from pydantic import ValidationError
+
+from tailwatch.errors import InputError
+from tailwatch.reports.facts import Notice
+from tailwatch.reports.mail import STALE_KINDS, Letter, render_mail
+from tailwatch.tasks.deliver.outbox import Outbox
+from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.report_facts import ReportOptions, read_report
+from tailwatch.tasks.settings.email import Email
+from tailwatch.tasks.settings.file import read_toml
+from tailwatch.tasks.settings.schema import Settings, short_hash
+from tailwatch.warehouse.books import booked_days
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
+
+
+def mail_night(
+    desk: Desk,
+    settings: Settings,
+    last_days: Mapping[str, date],
+    overdue: Mapping[str, date],
+    faults: Sequence[str],
+) -> list[str]:
+    """`overdue` has the trading day that a portfolio should have reached. Gives mail's faults."""
+    email, outbox = settings.email, Outbox(desk)
+    if email is None:
+        return []
+    with desk.warehouse.read() as db:
+        for name, day in last_days.items():
+            has_forecast = name in forecast_portfolios(db, day, settings.models.headline)
+            if settings.recipients(name) and has_forecast and day == max(booked_days(db, name)):
+                _queue_report(outbox, db, settings, name, day)
+            if name in overdue and settings.recipients(name):
+                _queue_warning(outbox, db, name, day, overdue[name])
+    if faults:
+        _queue_alert(outbox, "ran with faults", faults)
+    return outbox.send(email, settings.recipients)
+
+
+def mail_failure(desk: Desk, reason: str) -> list[str]:
+    """Tell of a run that published nothing, if at least the `[email]` table can be read."""
+    try:
+        tables = {key.lower(): table for key, table in read_toml(desk.settings_file).items()}
+        email = Email.model_validate(tables["email"])
+    except (InputError, KeyError, OSError, ValidationError):
+        return []
+    outbox = Outbox(desk)
+    _queue_alert(outbox, "FAILED", [reason, "The warehouse and the reports are as they were."])
+    return outbox.send(email, lambda _: email.alerts_to or email.to, alerts_only=True)
+
+
+def _queue_report(outbox: Outbox, db: Database, settings: Settings, name: str, day: date) -> None:
+    report = read_report(PortfolioDay(db, day, name), ReportOptions.of(db, settings, [name]))
+    lead, topic = report.lead, f"report {name} {day}"
+    version = short_hash(f"{lead.var:.8f} {lead.es:.8f} {lead.var_amount or 0:.0f}")
+    earlier = outbox.find(topic)
+    # The HTML stands in for a PDF that could not be made.
+    files = [outbox.desk.out / str(day) / f"{name}.{kind}" for kind in ("pdf", "html")]
+    file = next((each for each in files if each.exists()), None)
+    if file and not (earlier and earlier.version == version):
+        is_restated = bool(earlier and (earlier.delivered or "Restated" in earlier.subject))
+        attachment = f"{name}-{day}{file.suffix}"
+        letter = render_mail(report, is_restated=is_restated, attachment=attachment)
+        outbox.queue(topic, version, name, letter, file)
+
+
+def _queue_warning(outbox: Outbox, db: Database, name: str, last: date, due: date) -> None:
+    notices = PortfolioDay(db, last, name).notices(Notice)
+    causes = [each.message for each in notices if each.kind in STALE_KINDS]
+    lines = [
+        f"{due} was a trading day, and {name} has no report for it: its prices have not come.",
+        *causes,
+        f"The latest figures are those of {last}. The next run catches up when the prices are in.",
+    ]
+    if not outbox.find(topic := f"overdue {name} {due}"):
+        subject = f"[NO NEW PRICES] {name}: no report for {due}"
+        outbox.queue(topic, "", name, Letter(subject, "\n\n".join(lines)), None)
+
+
+def _queue_alert(outbox: Outbox, what: str, lines: Sequence[str]) -> None:
+    """The same alert goes once a day at most."""
+    today, text = datetime.now(UTC).date(), "\n\n".join([f"Desk: {outbox.desk.folder}", *lines])
+    if not outbox.find(topic := f"alert {today} {short_hash(text)}"):
+        outbox.queue(topic, "", None, Letter(f"[ALERT] Tailwatch {what} on {today}", text), None)

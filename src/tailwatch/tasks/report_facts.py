@@ -1,0 +1,82 @@
+"""Gathering all that one report says from the warehouse's views."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from tailwatch import __version__
+from tailwatch.reports import explained, facts
+from tailwatch.reports.evidence import Count, Evidence, Standing
+from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY
+from tailwatch.riskmodels.models.presets import PRESETS
+from tailwatch.tasks.backtest import RECENT_DAYS
+from tailwatch.tasks.settings.schema import Settings
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.report import PortfolioDay, settings_hash_of
+from tailwatch.warehouse.report_explained import ExplainedDay
+from tailwatch.warehouse.runs import fact
+
+_SUMMARIES = {HOUSE: HOUSE_SUMMARY} | {name: preset.summary for name, preset in PRESETS.items()}
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    headline: str
+    models: tuple[str, ...]
+    portfolios: tuple[str, ...]
+    currency: str | None = None
+    disclaimer: str | None = None
+
+    @classmethod
+    def of(cls, db: Database, settings: Settings, portfolios: Iterable[str]) -> Self:
+        return cls(
+            headline=settings.models.headline,
+            models=settings.models.names,
+            portfolios=tuple(portfolios),
+            currency=fact(db, "currency") or None,
+            disclaimer=settings.report.disclaimer,
+        )
+
+
+def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
+    forecasts = day.forecasts(facts.Forecast)
+    lead = facts.lead_forecast(forecasts, options.headline)
+    return facts.Report(
+        portfolio=day.portfolio,
+        as_of=day.as_of,
+        version=__version__,
+        models=tuple(
+            facts.Model(name, _SUMMARIES.get(name))
+            for name in dict.fromkeys((options.headline, *options.models))
+        ),
+        currency=options.currency,
+        disclaimer=options.disclaimer,
+        period=fact(day.db, "period") or "day",
+        settings_hash=settings_hash_of(day.db, day.as_of, day.portfolio, lead.model),
+        book=day.book(facts.Book),
+        lead=lead,
+        forecasts=forecasts,
+        outcomes=day.outcomes(
+            facts.Outcome, lead.model, lead.horizon, lead.confidence, RECENT_DAYS
+        ),
+        backtests=day.backtests(facts.Backtest),
+        holdings=day.holdings(facts.Holding),
+        notices=day.notices(facts.Notice),
+        explained=_explained(ExplainedDay(day, lead.model, lead.confidence)),
+        evidence=Evidence(day.league(Standing, lead.confidence), day.counts(Count, lead.model)),
+    )
+
+
+def _explained(day: ExplainedDay) -> explained.Explained:
+    basis = day.basis(explained.Basis)
+    return explained.Explained(
+        basis=basis,
+        parts=day.parts(explained.Part),
+        hedges=day.hedges(explained.Hedge),
+        causes=day.causes(explained.Change),
+        change=day.change(explained.Change),
+        stress=day.stress(explained.Stress),
+        limits=day.limits(explained.Limit),
+        trends=day.trends(explained.Trend, basis.copula if basis else None, RECENT_DAYS),
+        trades=day.trades(explained.Trade),
+    )
