@@ -1,7 +1,6 @@
-"""The models that have a name."""
+"""Presets of elliptical copulas, and the baselines."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from types import MappingProxyType
 
 from tailwatch.riskmodels.copulas.elliptical import Elliptical, Family
@@ -21,14 +20,7 @@ from tailwatch.riskmodels.margins.ngarch import Ngarch
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.baselines import Ewma, Filtered, Historical
 from tailwatch.riskmodels.models.copula_model import CopulaModel
-from tailwatch.riskmodels.models.interface import Model
-
-
-@dataclass(frozen=True)
-class Preset:
-    model: Model
-    summary: str
-
+from tailwatch.riskmodels.models.presets.preset import JIN_LEHNERT, Preset
 
 _GJR_MARGIN = Margin(Ar1Mean(), Gjr(), KernelPareto())
 _GARCH_MARGIN = Margin(Ar1Mean(), Garch(), KernelPareto())
@@ -44,12 +36,13 @@ _FAMILIES: tuple[tuple[str, Family, str], ...] = (
     ("grouped-t", GroupedStudent(), "t copula by sector"),
 )
 
-PRESETS: Mapping[str, Preset] = MappingProxyType(
+CORE_PRESETS: Mapping[str, Preset] = MappingProxyType(
     {
         **{
             f"{dynamics_name}-{family_name}": Preset(
                 CopulaModel(_GJR_MARGIN, Elliptical(family, dynamics)),
                 f"{family_summary} with {dynamics_summary}",
+                JIN_LEHNERT,
             )
             for dynamics_name, dynamics, dynamics_summary in _DYNAMICS
             for family_name, family, family_summary in _FAMILIES
@@ -57,6 +50,7 @@ PRESETS: Mapping[str, Preset] = MappingProxyType(
         "garch-dcc-t": Preset(
             CopulaModel(_GARCH_MARGIN, Elliptical(Student(), Dcc())),
             "dcc-t with plain GARCH margins, as in Jin and Lehnert",
+            JIN_LEHNERT,
         ),
         "hs": Preset(Historical(), "Historical simulation on the last 500 days"),
         "ewma": Preset(Ewma(), "Normal returns with exponentially weighted volatility"),
