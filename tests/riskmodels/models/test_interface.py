@@ -23,6 +23,12 @@ WEIGHTS = np.array([0.4, 0.3, 0.2, -0.1, 0.1])
 DRAWS = Draws(1001, (1, 2))
 
 
+def narrowed(name, returns):
+    """As many of the assets as the preset takes; of a vine, few enough to be quick."""
+    most = PRESETS[name].most_assets
+    return returns if most is None else returns[:, : min(most, 5)]
+
+
 def fit_on(name, returns):
     groups = tuple("ab"[asset % 2] for asset in range(returns.shape[1]))
     return PRESETS[name].model.fit(Window(returns, groups))
@@ -30,72 +36,78 @@ def fit_on(name, returns):
 
 @cache
 def fitted(name, panel="whole"):
-    return fit_on(name, PANELS[panel][:400])
+    return fit_on(name, narrowed(name, PANELS[panel])[:400])
 
 
-def quantiles(outlook, weights=WEIGHTS):
-    return outlook.predict(weights).distribution.quantiles()
+def quantiles(outlook, n_assets):
+    return outlook.predict(WEIGHTS[:n_assets]).distribution.quantiles()
 
 
 def forecasts(fit, returns, n_days, draws=DRAWS):
-    found = np.array([quantiles(outlook) for outlook in fit.outlooks(returns, n_days, draws)])
+    outlooks = fit.outlooks(returns, n_days, draws)
+    found = np.array([quantiles(outlook, returns.shape[1]) for outlook in outlooks])
     assert len(found) == n_days
     assert np.isfinite(found).all()
     return found
 
 
+@pytest.fixture
+def whole(name):
+    return narrowed(name, RETURNS)
+
+
 @pytest.mark.parametrize("panel", PANELS)
 def test_single_nights_have_the_bits_of_a_backfill(name, panel):
-    fit, returns = fitted(name, panel), PANELS[panel]
+    fit, returns = fitted(name, panel), narrowed(name, PANELS[panel])
     backfill = forecasts(fit, returns, 21)
     nights = [forecasts(fit, returns[:n_seen], 1)[0] for n_seen in range(400, 421)]
     np.testing.assert_array_equal(nights, backfill)
 
 
-def test_a_change_reaches_its_own_day_and_no_earlier_one(name):
-    changed = RETURNS.copy()
+def test_a_change_reaches_its_own_day_and_no_earlier_one(name, whole):
+    changed = whole.copy()
     changed[410:] = -0.08
-    before, after = forecasts(fitted(name), RETURNS, 21), forecasts(fitted(name), changed, 21)
+    before, after = forecasts(fitted(name), whole, 21), forecasts(fitted(name), changed, 21)
     np.testing.assert_array_equal(before[:11], after[:11])
     assert after[11, 0] < before[11, 0]
 
 
-def test_the_layout_of_the_returns_in_memory_changes_nothing(name):
-    columns = np.asfortranarray(RETURNS)
+def test_the_layout_of_the_returns_in_memory_changes_nothing(name, whole):
+    columns = np.asfortranarray(whole)
     np.testing.assert_array_equal(
-        forecasts(fit_on(name, columns[:400]), columns, 3), forecasts(fitted(name), RETURNS, 3)
+        forecasts(fit_on(name, columns[:400]), columns, 3), forecasts(fitted(name), whole, 3)
     )
 
 
-def test_a_stored_or_pickled_fit_gives_the_same_bits(name):
+def test_a_stored_or_pickled_fit_gives_the_same_bits(name, whole):
     fit = fitted(name)
     for copy in (load_fit(dump_fit(fit)), pickle.loads(pickle.dumps(fit))):
         assert (copy.parameters, copy.notes) == (fit.parameters, fit.notes)
-        np.testing.assert_array_equal(forecasts(copy, RETURNS, 3), forecasts(fit, RETURNS, 3))
+        np.testing.assert_array_equal(forecasts(copy, whole, 3), forecasts(fit, whole, 3))
 
 
-def test_outlooks_can_be_used_late_in_any_order_and_from_threads(name):
-    outlooks = list(fitted(name).outlooks(RETURNS, 21, DRAWS))[::-1]
+def test_outlooks_can_be_used_late_in_any_order_and_from_threads(name, whole):
+    outlooks = list(fitted(name).outlooks(whole, 21, DRAWS))[::-1]
     with ThreadPoolExecutor(4) as pool:
-        found = list(pool.map(quantiles, outlooks * 2))
-    np.testing.assert_array_equal(found, list(forecasts(fitted(name), RETURNS, 21)[::-1]) * 2)
+        found = list(pool.map(lambda outlook: quantiles(outlook, whole.shape[1]), outlooks * 2))
+    np.testing.assert_array_equal(found, list(forecasts(fitted(name), whole, 21)[::-1]) * 2)
 
 
-def test_an_outlook_before_the_refit_date_is_refused(name):
+def test_an_outlook_before_the_refit_date_is_refused(name, whole):
     with pytest.raises(ValueError, match="before the refit date"):
-        fitted(name).outlooks(RETURNS, 22, DRAWS)
+        fitted(name).outlooks(whole, 22, DRAWS)
 
 
-def test_the_specification_describes_itself(name):
+def test_the_specification_describes_itself(name, whole):
     model = PRESETS[name].model
-    assert isinstance(next(fitted(name).outlooks(RETURNS, 1, DRAWS)), JointOutlook) == model.joint
-    assert model.needs_groups == ("grouped" in name)
+    assert isinstance(next(fitted(name).outlooks(whole, 1, DRAWS)), JointOutlook) == model.joint
+    assert model.needs_groups == ("grouped" in name or "sector" in name)
     assert " at 0x" not in repr(model)
     assert [repr(preset.model) for preset in PRESETS.values()].count(repr(model)) == 1
 
 
-def test_cash_has_no_risk(name):
-    prediction = next(fitted(name).outlooks(RETURNS, 1, DRAWS)).predict(np.zeros(5))
+def test_cash_has_no_risk(name, whole):
+    prediction = next(fitted(name).outlooks(whole, 1, DRAWS)).predict(np.zeros(whole.shape[1]))
     assert prediction.distribution.value_at_risk(0.99) == 0.0
     assert prediction.distribution.expected_shortfall(0.99) == 0.0
     assert prediction.notes == ()
@@ -121,7 +133,7 @@ AWKWARD = {
 
 @pytest.mark.parametrize("panel", AWKWARD)
 def test_awkward_panels_give_sound_forecasts(name, panel):
-    returns = AWKWARD[panel]
+    returns = narrowed(name, AWKWARD[panel])
     weights = np.full(returns.shape[1], 1 / returns.shape[1])
     typical = np.median(np.abs(returns @ weights))
     for outlook in fit_on(name, returns[:-3]).outlooks(returns, 4, DRAWS):

@@ -2,6 +2,23 @@
 
 from collections.abc import Mapping
 
+from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
+from tailwatch.riskmodels.margins.margin import Margin
+from tailwatch.riskmodels.margins.means import Ar1Mean
+from tailwatch.riskmodels.margins.variances import Gjr
+from tailwatch.riskmodels.models.copula_model import CopulaModel
+from tailwatch.riskmodels.models.copula_rows import COPULA_ROWS
 from tailwatch.riskmodels.models.presets.preset import Preset
 
-COPULA_PRESETS: Mapping[str, Preset] = {}
+_MARGIN = Margin(Ar1Mean(), Gjr(), KernelPareto())
+
+COPULA_PRESETS: Mapping[str, Preset] = {
+    row.name: Preset(
+        CopulaModel(_MARGIN, row.copula),
+        row.summary,
+        row.source,
+        row.suits,
+        getattr(row.copula, "most_assets", None),
+    )
+    for row in COPULA_ROWS
+}

@@ -20,7 +20,8 @@ from tailwatch.riskmodels.margins.ngarch import Ngarch
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.baselines import Ewma, Filtered, Historical
 from tailwatch.riskmodels.models.copula_model import CopulaModel
-from tailwatch.riskmodels.models.presets.preset import JIN_LEHNERT, Preset
+from tailwatch.riskmodels.models.papers import JIN_LEHNERT
+from tailwatch.riskmodels.models.presets.preset import Preset
 
 _GJR_MARGIN = Margin(Ar1Mean(), Gjr(), KernelPareto())
 _GARCH_MARGIN = Margin(Ar1Mean(), Garch(), KernelPareto())

@@ -4,12 +4,6 @@ from dataclasses import dataclass
 
 from tailwatch.riskmodels.models.interface import Model
 
-JIN_LEHNERT = "Jin and Lehnert (2017)"
-CERRATO = "Cerrato and others (2015)"
-LAI = "Lai (2008)"
-LOW = "Low and others (2013)"
-ZHANG_MARINGER = "Zhang and Maringer (2010)"
-
 
 @dataclass(frozen=True)
 class Preset:

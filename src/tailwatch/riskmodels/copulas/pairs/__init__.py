@@ -1,0 +1,1 @@
+"""Copulas of two assets, a file a family. Each also serves as an edge of a vine."""

@@ -1,0 +1,1 @@
+"""Copulas of many assets built from pairs. A pair copula is the vine of two."""
