@@ -1,6 +1,7 @@
 """Small desks on simulated prices, driven through the command line as a user would."""
 
 import io
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,6 +99,11 @@ class TrialDesk:
     @property
     def published(self):
         return (self.folder / "warehouse.duckdb").resolve()
+
+
+def command_line(desk, *arguments):
+    """For a process of its own."""
+    return [sys.executable, "-m", "tailwatch", *map(str, arguments), "--desk", str(desk.folder)]
 
 
 def quick_desk(folder, prices=None, portfolios=EQUAL, data="", model="fhs", **files):

@@ -7,6 +7,10 @@ class TailwatchError(Exception):
     exit_status = 1
 
 
+class TransientError(TailwatchError):
+    """A failure that may pass by itself, so that a scheduled run tries the step again."""
+
+
 class InputError(TailwatchError):
     """Wrong settings or input."""
 

@@ -1,6 +1,19 @@
+"""The flow on a real Prefect server, and on a real Dask cluster on loopback."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+
+import distributed
 import pytest
 
-from tests.desks import EQUAL, QUICK, TrialDesk
+from tailwatch.errors import InputError, TransientError
+from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
+from tests.mail_server import free_port
+from tests.soak import assert_same, contents
 
 pytestmark = pytest.mark.usefixtures("prefect_server", "no_reports")
 
@@ -39,3 +52,73 @@ def test_bad_input_fails_the_flow_with_a_plain_message(tmp_path):
     assert "no file matches" in outcome.err
     assert "Traceback" not in outcome.err
     assert last_flow_run().state.is_failed()
+
+
+SETTINGS = f'{QUICK}refit_every = 20\n[models]\nrun = ["hs"]\n'
+
+
+@contextmanager
+def process(folder, *arguments):
+    command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+    command += ["--dashboard-address", "127.0.0.1:0"]
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
+    with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def test_a_cluster_gives_one_machines_numbers_although_a_worker_is_killed(tmp_path):
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    on_cluster = f'{SETTINGS}[compute]\ndask = "{address}"\n'
+    alone, flow, direct = (
+        TrialDesk.make(tmp_path / name, simulated_prices(), settings)
+        for name, settings in [("alone", SETTINGS), ("flow", on_cluster), ("direct", on_cluster)]
+    )
+    with ExitStack() as stack:
+        stack.enter_context(process(tmp_path, "scheduler", "--port", str(port)))
+        options = ("worker", address, "--nthreads", "1", "--no-nanny", "--name")
+        workers = {name: stack.enter_context(process(tmp_path, *options, name)) for name in "ab"}
+        alone.run()
+        client = stack.enter_context(distributed.Client(address, set_as_default=False, timeout=90))
+        client.wait_for_workers(2, timeout=90)
+        names = {at: each["name"] for at, each in client.scheduler_info()["workers"].items()}
+
+        def kill_one_at_work():
+            """In the second round of jobs, so that it has results to lose as well."""
+            seen, deadline = set(), time.monotonic() + 180
+            while time.monotonic() < deadline:
+                busy = {at: keys for at, keys in client.processing().items() if keys}
+                seen.update(*busy.values())
+                if busy and len(seen) > 4:
+                    workers[names[next(iter(busy))]].kill()
+                    return
+                time.sleep(0.02)
+
+        killer = threading.Thread(target=kill_one_at_work, daemon=True)
+        killer.start()
+        outcome = flow.command("run")
+        assert outcome.status == 0, outcome.err
+        assert [each.poll() for each in workers.values()].count(None) == 1
+        direct.run()
+    assert_same(contents(flow), contents(alone))
+    assert_same(contents(direct), contents(alone))
+
+
+@pytest.mark.parametrize(("error", "n_tries"), [(TransientError, 3), (InputError, 1)])
+def test_only_transient_errors_are_tried_again(error, n_tries):
+    from prefect import flow
+
+    from tailwatch.flows.prefect_runner import PrefectRunner
+
+    tries = []
+
+    def fail():
+        tries.append(1)
+        raise error("no luck")
+
+    with pytest.raises(error):
+        flow(name="retries")(lambda: PrefectRunner(1, (0.0, 0.0)).step("try", fail))()
+    assert len(tries) == n_tries

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.night import Request, run_night
+from tailwatch.tasks.night import run_night
 from tailwatch.tasks.runner import ThreadRunner
+from tailwatch.tasks.update import Request
 from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
 
 pytestmark = pytest.mark.usefixtures("no_reports")

@@ -23,7 +23,8 @@ from tailwatch.flows.what_if import what_if
 
 if TYPE_CHECKING:
     from tailwatch.tasks.desk import Desk
-    from tailwatch.tasks.night import Night, Request
+    from tailwatch.tasks.night import Night
+    from tailwatch.tasks.update import Request
 
 log = logging.getLogger(__name__)
 app = typer.Typer(
@@ -55,8 +56,8 @@ def demo(desk: DeskOption = HERE, direct: DirectOption = False) -> None:
 
     In a current folder that is not empty, the desk goes into tailwatch-demo.
     """
-    from tailwatch.tasks.night import Request
     from tailwatch.tasks.starter import is_demo, make_demo
+    from tailwatch.tasks.update import Request
 
     if desk == HERE and any(desk.iterdir()) and not is_demo(open_desk(desk)):
         desk = desk / "tailwatch-demo"
@@ -93,7 +94,7 @@ def run(
     ] = None,
 ) -> None:
     """Run one night, catching up on any that were missed."""
-    from tailwatch.tasks.night import Request
+    from tailwatch.tasks.update import Request
 
     night = _run_night(
         open_desk(desk), Request(as_of, restate_from, not no_email, scheduled), direct
@@ -138,6 +139,39 @@ def report(
 
     rendered = report_day(open_desk(desk), as_of)
     finish(rendered.files, rendered.faults)
+
+
+@app.command()
+def serve(
+    desk: DeskOption = HERE,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="Of the Prefect server. Default: 4200 if free."),
+    ] = None,
+) -> None:
+    """Catch up, and then run every night by the desk's schedule until stopped."""
+    from tailwatch.flows import serve
+
+    serve.serve(open_desk(desk), port)
+
+
+@app.command()
+def status(
+    desk: DeskOption = HERE,
+    max_age: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="DAYS", help="The oldest data allowed. Default: by the schedule."
+        ),
+    ] = None,
+) -> None:
+    """Show the last run, the data's age and undelivered mail. Exits with 1 if someone must act."""
+    from tailwatch.tasks.status import desk_status
+
+    lines = desk_status(open_desk(desk), max_age)
+    for line in lines:
+        print(f"{line.text}{'  <- needs attention' if line.pages else ''}")
+    raise typer.Exit(int(any(line.pages for line in lines)))
 
 
 def _run_night(desk: "Desk", request: "Request", direct: bool) -> "Night":

@@ -1,50 +1,25 @@
 """The night as a Prefect flow. Call `prepare_prefect` before importing this."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from prefect import State, flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import State, flow
+from prefect.artifacts import create_table_artifact
 from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from tailwatch.errors import TailwatchError
+from tailwatch.flows.prefect_runner import PrefectRunner
+from tailwatch.reports.formats import level, money, percent
 from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.night import Night, Request, run_night
-from tailwatch.tasks.runner import Failure, Job, Result, attempt, available_cores
+from tailwatch.tasks.night import Night, run_night
+from tailwatch.tasks.runner import available_cores
+from tailwatch.tasks.update import Request
 
-
-@task(name="step", cache_policy=NO_CACHE, persist_result=False)
-def _step(work: Callable[[], Any]) -> Any:
-    return work()
-
-
-@task(name="job", cache_policy=NO_CACHE, persist_result=False)
-def _job(job: Job[Any]) -> Any:
-    return attempt(job)
-
-
-@dataclass(frozen=True)
-class PrefectRunner:
-    workers: int
-
-    def step(self, name: str, work: Callable[[], Result]) -> Result:
-        result: Result = _step.with_options(task_run_name=name)(work)
-        return result
-
-    def map(self, jobs: Sequence[Job[Result]]) -> list[Result | Failure]:
-        futures = [_named(job.label).submit(quote(job)) for job in jobs]
-        return [future.result() for future in futures]
-
-
-def _named(label: str) -> Any:
-    # A function, since Prefect would take braces in a plain name for placeholders.
-    return _job.with_options(task_run_name=lambda: label)
+RETRY_SECONDS = (60.0, 300.0)  # only when scheduled: a person would rather be told at once
 
 
 @flow(
@@ -60,11 +35,30 @@ def nightly(
     scheduled: bool = False,
 ) -> State[Any]:
     """Forecast, backtest and report every day that the desk lacks."""
-    request = Request(as_of, restate_from, email, scheduled)
-    night = run_night(Desk(desk), request, PrefectRunner(available_cores()))
+    runner = PrefectRunner(available_cores(), RETRY_SECONDS if scheduled else ())
+    night = run_night(Desk(desk), Request(as_of, restate_from, email, scheduled), runner)
+    _show_headlines(night)
     if night.faults:
         return Failed(message="\n".join(night.faults), data=PartialNightError(night))
     return Completed(message=f"Reported {night.as_of}", data=night)
+
+
+def _show_headlines(night: Night) -> None:
+    table = [
+        {
+            "Portfolio": each.portfolio,
+            "As of": each.as_of.isoformat(),
+            "Confidence": level(each.confidence),
+            "VaR": percent(each.var),
+            "ES": percent(each.es),
+            "VaR amount": "" if each.var_amount is None else money(each.var_amount),
+            "Backtest": each.light or "",
+            "Limits": each.limits or "",
+        }
+        for each in night.headlines
+    ]
+    if table:
+        create_table_artifact(table, key="headline-risk", description=f"Risk on {night.as_of}")
 
 
 class PartialNightError(TailwatchError):
@@ -79,7 +73,7 @@ class PartialNightError(TailwatchError):
 
 
 def run_flow(desk: Desk, request: Request) -> Night:
-    _quieten_console()
+    quieten_console()
     try:
         night: Any = nightly(desk.folder, **asdict(request))
     except PartialNightError as partial:
@@ -88,7 +82,7 @@ def run_flow(desk: Desk, request: Request) -> Night:
     return night
 
 
-def _quieten_console() -> None:
+def quieten_console() -> None:
     """Prefect's own lines, tracebacks among them, go to its server and not to the terminal."""
     for name in ("", "prefect.flow_runs", "prefect.task_runs"):
         for handler in logging.getLogger(name).handlers:

@@ -49,6 +49,7 @@ def alarms(report: Report) -> list[str]:
         "OVER LIMIT": "red" in statuses,
         "VaR BREACH": bool(latest and latest.breach and latest.date == report.as_of),
         "STALE DATA": is_stale,
+        "HEADLINE MODEL FAILED": any(each.kind == "headline-replaced" for each in report.notices),
         "limit not measured": "unknown" in statuses,
         f"backtest {zone}": zone in ("amber", "red"),
         "near limit": "amber" in statuses and "red" not in statuses,

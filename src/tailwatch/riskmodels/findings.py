@@ -8,6 +8,7 @@ class Parameter:
     name: str
     value: float
     asset: int | None = None  # a column of the returns; None for the model as a whole
+    standard_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Note:
     kind: str  # a stable slug, such as "fit-fallback"
     message: str  # a plain sentence for a risk manager; the caller adds model and asset
     asset: int | None = None
+    is_minor: bool = False  # listed in the report, but not on page one
 
 
 def parameters_at_bounds(*fits: object) -> tuple[str, ...] | None:

@@ -74,9 +74,10 @@ class CatchUp:
         with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
             while todo:
                 wave, todo = todo[:size], todo[size:]
-                self._hold(wave)
-                self._allocate(wave, keep_fits=not todo)
-                self._forecast(wave, keep_fits=not todo)
+                with self.db.transaction():  # an interrupted run goes on from the last whole wave
+                    self._hold(wave)
+                    self._allocate(wave, keep_fits=not todo)
+                    self._forecast(wave, keep_fits=not todo)
                 advance(sum(len(work.days) for work in wave))
 
     def _plan(self, blocks: Sequence[Block], last_days: Mapping[str, date]) -> list[Work]:
@@ -184,4 +185,6 @@ class CatchUp:
 
     def _add_books(self, work: Work, books: Sequence[Book], kind: str, description: str) -> None:
         work.books.update({(book.as_of, book.portfolio): book for book in books})
-        store_books(self.db, books, kind, description, self.run_id)
+        if books:
+            definition = self.settings.portfolios[books[0].portfolio].definition
+            store_books(self.db, books, kind, description, definition, self.run_id)

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from tailwatch.errors import TailwatchError
+from tailwatch.errors import TransientError
+from tailwatch.warehouse.schema import current_format, stored_format
 from tailwatch.warehouse.versions import Warehouse
 
 
@@ -31,20 +32,41 @@ class Desk:
     def warehouse(self) -> Warehouse:
         return Warehouse(self.folder / "warehouse.duckdb", self.state / "warehouse")
 
+    def is_locked(self) -> bool:
+        """By the process named in the lock. Trying the lock itself could turn a run away."""
+        try:
+            os.kill(int((self.state / "run.lock").read_text()), 0)
+        except PermissionError:
+            return True
+        except (OSError, ValueError):
+            return False
+        return True
+
+    def upgrade(self) -> None:
+        """Bring a warehouse of an earlier release to this one's format."""
+        with self.warehouse.read() as db:
+            is_old = stored_format(db) < current_format()
+        if is_old:
+            with self.lock(), self.warehouse.draft():
+                pass
+
     @contextmanager
-    def lock(self) -> Iterator[None]:
-        """One writer at a time. The kernel frees the lock of a process that dies."""
+    def lock(self, holder: str = "run") -> Iterator[None]:
+        """One such holder at a time. The kernel frees the lock of a process that dies."""
         self.state.mkdir(exist_ok=True)
-        with (self.state / "lock").open("a+") as file:
+        with (self.state / f"{holder}.lock").open("a+") as file:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 file.seek(0)
-                raise TailwatchError(
-                    f"Another run (process {file.read() or 'unknown'}) is working on "
+                raise TransientError(
+                    f"Another {holder} (process {file.read() or 'unknown'}) is working on "
                     f"{self.folder}. Try again when it has ended."
                 ) from None
             file.truncate(0)
             file.write(str(os.getpid()))
             file.flush()
-            yield
+            try:
+                yield
+            finally:
+                file.truncate(0)

@@ -1,7 +1,9 @@
 """Writing a file so that no reader, and no crash, finds a part of it."""
 
 import os
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -23,3 +25,11 @@ def write_whole(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Of a writer that was killed. One that is at work takes far less than an hour."""
+    for draft in folder.glob(".*.tmp"):
+        with suppress(FileNotFoundError):
+            if time.time() - draft.stat().st_mtime > 3600:
+                draft.unlink()

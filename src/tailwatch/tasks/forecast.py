@@ -127,6 +127,7 @@ class Labels:
                 max(days),
                 note.kind,
                 note.message,
+                "info" if note.is_minor else "warning",
                 portfolio=self.portfolio,
                 model=self.model,
                 asset=self._asset(note.asset),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailwatch.errors import InputError, TailwatchError
+from tailwatch.errors import InputError, TransientError
 from tailwatch.tasks.explain.limits import require_known_names
 from tailwatch.tasks.holdings.positions import PositionsFile
 from tailwatch.tasks.ingest.positions import read_positions
@@ -17,7 +17,7 @@ from tailwatch.tasks.market.build import build_market, store_market
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
 from tailwatch.tasks.market.intake import Intake
-from tailwatch.tasks.settings.schema import Settings
+from tailwatch.tasks.settings.schema import Settings, short_hash
 from tailwatch.tasks.validate.pnl import load_actual_pnl
 from tailwatch.warehouse import runs, series
 from tailwatch.warehouse.database import Database
@@ -29,6 +29,7 @@ class Inputs:
     positions: dict[str, PositionsFile | InputError]  # by portfolio
     outages: list[Outage]
     understood: dict[str, tuple[str, ...]]  # by file, of those that were read
+    digest: str
 
 
 def read_inputs(
@@ -39,7 +40,7 @@ def read_inputs(
     intake.load(settings.data, descriptions.assets)
     if intake.outages and not (series.names(db, "price") or series.names(db, "return")):
         down = intake.outages[0]
-        raise TailwatchError(f"{down.source} is down, and no prices are stored yet. {down.reason}")
+        raise TransientError(f"{down.source} is down, and no prices are stored yet. {down.reason}")
 
     positions: dict[str, PositionsFile | InputError] = {}
     for name, portfolio in settings.portfolios.items():
@@ -59,10 +60,12 @@ def read_inputs(
     market, moves = build_market(db, settings.data, descriptions, held, stated)
     store_market(db, market, moves)
     runs.keep_fact(db, "period", market.period)
+    sums = [pd.util.hash_pandas_object(each).sum() for each in (descriptions.cells, *tables)]
+    digest = short_hash(f"{series.all_digests(db)} {sums} {descriptions.corrections_digest}")
     _require_sectors(market, settings)
     require_known_names(settings, market)
     intake.understood |= load_actual_pnl(db, folder, settings, market.dates, run_id, read_all)
-    return Inputs(market, positions, intake.outages, intake.understood)
+    return Inputs(market, positions, intake.outages, intake.understood, digest)
 
 
 def stored_market(

@@ -10,7 +10,7 @@ from tailwatch.reports import facts
 from tailwatch.reports.index import Entry, render_index
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
-from tailwatch.tasks.files import contents, write_whole
+from tailwatch.tasks.files import contents, remove_leftovers, write_whole
 from tailwatch.tasks.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_rows
@@ -25,9 +25,10 @@ class Rendered:
 
 
 def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions) -> Rendered:
-    """Write `out/<as_of>/<portfolio>.html` and `.pdf` wherever there is a headline forecast."""
-    ready = forecast_portfolios(db, as_of, options.headline)
+    """Write `out/<as_of>/<portfolio>.html` and `.pdf` wherever there is a forecast."""
+    ready = forecast_portfolios(db, as_of, (options.headline, *options.models))
     folder = out / as_of.isoformat()
+    remove_leftovers(folder)
     files: list[Path] = []
     faults: list[str] = []
     for portfolio in (name for name in options.portfolios if name in ready):

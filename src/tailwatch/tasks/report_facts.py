@@ -40,7 +40,12 @@ class ReportOptions:
 
 def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
     forecasts = day.forecasts(facts.Forecast)
-    lead = facts.lead_forecast(forecasts, options.headline)
+    ready = {each.model for each in forecasts if each.horizon == 1}
+    model = next(name for name in (options.headline, *options.models) if name in ready)
+    lead, notices = facts.lead_forecast(forecasts, model), day.notices(facts.Notice)
+    if model != options.headline:
+        message = f"{options.headline} has no forecast, so the figures here are those of {model}."
+        notices = (facts.Notice("error", "headline-replaced", message, None, None), *notices)
     return facts.Report(
         portfolio=day.portfolio,
         as_of=day.as_of,
@@ -61,7 +66,7 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         ),
         backtests=day.backtests(facts.Backtest),
         holdings=day.holdings(facts.Holding),
-        notices=day.notices(facts.Notice),
+        notices=notices,
         explained=_explained(ExplainedDay(day, lead.model, lead.confidence)),
         evidence=Evidence(day.league(Standing, lead.confidence), day.counts(Count, lead.model)),
     )

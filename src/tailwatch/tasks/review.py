@@ -53,6 +53,7 @@ def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Ren
 def report_day(desk: Desk, as_of: date | None) -> Rendered:
     """Render a stored day. One that a backfill passed over has its review stored first."""
     settings = read_settings(desk.settings_file)
+    desk.upgrade()
     with desk.warehouse.read() as db:
         day = _stored_day(db, as_of)
         reviewed = is_reviewed(db, day, settings.digest)
@@ -63,7 +64,7 @@ def report_day(desk: Desk, as_of: date | None) -> Rendered:
     rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day))
     if not rendered.files and not rendered.faults:
         raise InputError(
-            f'No portfolio has a forecast from "{settings.models.headline}" on {day}. '
+            f"None of the portfolios and models has a forecast on {day}. "
             "If the settings have changed, `tailwatch run` will make them."
         )
     return Rendered(rendered.files, (*faults, *rendered.faults))

@@ -2,8 +2,10 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -56,6 +58,38 @@ class Runner(Protocol):
         """Do independent jobs, perhaps elsewhere; the results keep their order."""
 
 
+class Host(Runner, Protocol):
+    def on_cluster(self, address: str | None) -> AbstractContextManager[Runner]:
+        """A runner whose jobs go to that Dask cluster, or with None stay here."""
+
+
+@dataclass(frozen=True)
+class TimedRunner:
+    """Adds each step's time to `seconds`."""
+
+    runner: Runner
+    seconds: dict[str, float]
+
+    @property
+    def workers(self) -> int:
+        return self.runner.workers
+
+    def step(self, name: str, work: Callable[[], Result]) -> Result:
+        with self.timing(name):
+            return self.runner.step(name, work)
+
+    def map(self, jobs: Sequence[Job[Result]]) -> list[Result | Failure]:
+        return self.runner.map(jobs)
+
+    @contextmanager
+    def timing(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
+
+
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -75,3 +109,13 @@ class ThreadRunner:
             return list(pool.map(attempt, jobs))
         finally:
             pool.shutdown(cancel_futures=True)
+
+    @contextmanager
+    def on_cluster(self, address: str | None) -> Iterator[Runner]:
+        if address is None:
+            yield self
+        else:
+            from tailwatch.tasks.cluster import DaskRunner, dask_client
+
+            with dask_client(address) as client:
+                yield DaskRunner(client)

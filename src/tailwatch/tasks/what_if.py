@@ -61,6 +61,7 @@ def what_if(
 ) -> WhatIf:
     settings = read_settings(desk.settings_file)
     name, rows = _chosen(settings, portfolio), _trade_rows(trades, file)
+    desk.upgrade()
     with desk.warehouse.read() as db, threadpool_limits(1):
         days = sorted(booked_days(db, name))
         if not days:

@@ -29,7 +29,7 @@ class Book:
 
 
 def store_books(
-    db: Database, books: Sequence[Book], kind: str, description: str, run_id: int
+    db: Database, books: Sequence[Book], kind: str, description: str, definition: str, run_id: int
 ) -> None:
     """Store days of one portfolio."""
     if not books:
@@ -46,6 +46,7 @@ def store_books(
         },
         kind=kind,
         description=description,
+        definition=definition,
         **same,
     )
     db.insert(

@@ -46,6 +46,13 @@ class Database:
         return self.connection.execute(sql, parameters).df()
 
     @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """After an error it stays open, and closing the connection rolls it back."""
+        self.execute("BEGIN")
+        yield
+        self.execute("COMMIT")
+
+    @contextmanager
     def incoming(self, columns: "Columns") -> Iterator[None]:
         """Let queries read these columns as the table `incoming`."""
         import pyarrow as pa

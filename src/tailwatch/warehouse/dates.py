@@ -20,6 +20,7 @@ def number_dates(db: Database, dates: Sequence[date]) -> None:
 
 
 def store_last_days(db: Database, last_days: Mapping[str, date], run_id: int) -> None:
+    db.execute("DELETE FROM store.run_days WHERE run_id = $run_id", run_id=run_id)
     if last_days:
         columns = {"portfolio": list(last_days), "as_of": list(last_days.values())}
         db.insert("run_days", columns, run_id=run_id)

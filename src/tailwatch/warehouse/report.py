@@ -11,11 +11,12 @@ Row = TypeVar("Row")
 THAT_DAY = "as_of = $as_of AND portfolio = $portfolio"
 
 
-def forecast_portfolios(db: Database, as_of: date, model: str) -> set[str]:
+def forecast_portfolios(db: Database, as_of: date, models: Sequence[str]) -> set[str]:
     rows = db.rows(
-        "SELECT DISTINCT portfolio FROM forecasts WHERE as_of = $as_of AND model = $model",
+        """SELECT DISTINCT portfolio FROM forecasts
+        WHERE as_of = $as_of AND horizon = 1 AND list_contains($models, model)""",
         as_of=as_of,
-        model=model,
+        models=list(models),
     )
     return {portfolio for (portfolio,) in rows}
 
@@ -102,17 +103,20 @@ class PortfolioDay:
 
     def notices(self, row: Callable[..., Row]) -> tuple[Row, ...]:
         """Gravest first. A finding about a holding warns for a week, and is listed for longer."""
+        held = f"SELECT asset FROM weights WHERE {THAT_DAY}"
         return self.read(
             row,
             f"""SELECT DISTINCT * FROM (
-                SELECT severity, kind, message, model, asset FROM notices
+                SELECT if(asset IS NULL OR asset IN ({held}), severity, 'info') AS severity,
+                    kind, message, model, asset
+                FROM notices
                 WHERE $as_of BETWEEN as_of AND until
                     AND (portfolio IS NULL OR portfolio = $portfolio)
                 UNION ALL
                 SELECT if($as_of <= until + 7, severity, 'info'), kind, detail, NULL, asset
                 FROM data_issues
                 WHERE $as_of BETWEEN known_on AND until + 90 AND (
-                    asset IS NULL OR asset IN (SELECT asset FROM weights WHERE {THAT_DAY})
+                    asset IS NULL OR asset IN ({held})
                     OR asset IN (SELECT pair FROM rates)
                 )
             )

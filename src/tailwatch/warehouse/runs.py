@@ -1,5 +1,6 @@
 """The log of runs, and facts that a desk keeps between them."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 
 from tailwatch.warehouse.database import Database
@@ -16,6 +17,34 @@ def begin_run(db: Database, started_at: datetime, version: str, settings_hash: s
         settings_hash=settings_hash,
     )
     return run_id
+
+
+def unfinished_run(db: Database) -> tuple[int, str] | None:
+    """The number and input hash of the run that left this draft, if one did."""
+    rows = db.rows("SELECT run_id, input_hash FROM store.runs WHERE status = 'running'")
+    return rows[0] if rows else None
+
+
+def keep_input_hash(db: Database, run_id: int, digest: str) -> None:
+    db.execute(
+        "UPDATE store.runs SET input_hash = $digest WHERE run_id = $run_id",
+        digest=digest,
+        run_id=run_id,
+    )
+
+
+def store_steps(db: Database, run_id: int, seconds: Mapping[str, float]) -> None:
+    db.execute("DELETE FROM store.steps WHERE run_id = $run_id", run_id=run_id)
+    db.insert("steps", {"step": list(seconds), "seconds": list(seconds.values())}, run_id=run_id)
+
+
+def last_forecast_days(db: Database) -> dict[str, date]:
+    return dict(db.rows("SELECT portfolio, max(as_of) FROM forecasts GROUP BY portfolio"))
+
+
+def latest_trading_days(db: Database) -> list[date]:
+    rows = db.rows("SELECT DISTINCT date FROM returns ORDER BY date DESC LIMIT 400")
+    return [day for (day,) in reversed(rows)]
 
 
 def latest_run(db: Database) -> int:

@@ -21,6 +21,10 @@ def file_digests(db: Database, key: str) -> dict[str, str]:
     return {name.removeprefix(prefix): digest for name, digest in rows if name.startswith(prefix)}
 
 
+def all_digests(db: Database) -> list[tuple[str, str]]:
+    return db.rows("SELECT source, digest FROM store.files ORDER BY source")
+
+
 def keep_digests(db: Database, key: str, digests: dict[str, str]) -> None:
     names = [f"{key} {source}" for source in digests]
     db.execute("DELETE FROM store.files WHERE list_contains($names, source)", names=names)

@@ -4,11 +4,12 @@ Any open connection blocks a writer, so the published file is never written. A p
 not do: a reader's stray `.wal` file would be applied to the new warehouse.
 """
 
+import errno
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import duckdb
 
 from tailwatch.errors import InputError, TailwatchError
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.schema import migrate, stored_format
+from tailwatch.warehouse.schema import current_format, migrate, stored_format
 
 KEPT_VERSIONS = 3
 
@@ -38,20 +39,36 @@ class Warehouse:
         return db
 
     @contextmanager
-    def draft(self) -> Iterator[Database]:
-        """A writable copy, published if the block ends well. The caller holds the desk's lock."""
+    def draft(self, plan: str | None = None) -> Iterator[Database]:
+        """A writable copy, published if the block ends well. The caller holds the desk's lock.
+
+        It is the draft that an interrupted run left, if that was `resumable` under the same plan.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
         path = self.folder / "draft.duckdb"
-        self._discard(path)
         try:
-            self._copy_published(path)
-            with self._open(path, writable=True) as db:
-                migrate(db)
+            with self._reopen(path, plan) or self._start(path) as db:
                 yield db
                 db.execute("CHECKPOINT")
             self._publish(path)
+        except Exception as error:
+            self._plan_file.unlink(missing_ok=True)
+            if _is_disk_error(error):
+                raise TailwatchError(
+                    f"The warehouse could not be written, and stays as it was. Is the disk full? "
+                    f"A run needs room for a copy of it in {self.folder}. {error}"
+                ) from error
+            raise
         finally:
-            self._discard(path)
+            if not self._plan_file.exists():
+                self._discard(path)
+
+    @contextmanager
+    def resumable(self, plan: str) -> Iterator[None]:
+        """While this lasts, the draft must be whole between any two of its transactions."""
+        self._plan_file.write_text(self._stamp(plan))
+        yield
+        self._plan_file.unlink()
 
     @contextmanager
     def scratch(self) -> Iterator[Database]:
@@ -62,6 +79,37 @@ class Warehouse:
             with self._open(path, writable=True) as db:
                 migrate(db)
                 yield db
+
+    @property
+    def _plan_file(self) -> Path:
+        return self.folder / "draft.plan"
+
+    def _stamp(self, plan: str) -> str:
+        published = self.link.stat() if self.link.exists() else None
+        return (
+            f"{plan} {current_format()} {published and (published.st_size, published.st_mtime_ns)}"
+        )
+
+    def _reopen(self, path: Path, plan: str | None) -> Database | None:
+        left = self._plan_file.read_text() if self._plan_file.exists() else None
+        self._plan_file.unlink(missing_ok=True)
+        if plan and left == self._stamp(plan) and path.exists():
+            with suppress(duckdb.Error):
+                return Database(path, writable=True)
+        return None
+
+    def _start(self, path: Path) -> Database:
+        self._discard(path)
+        self._copy_published(path)
+        db = self._open(path, writable=True)
+        try:
+            if 0 < (old := stored_format(db)) < current_format():
+                shutil.copyfile(self.link, self.folder / f"format-{old}.duckdb")
+            migrate(db)
+        except BaseException:
+            db.connection.close()
+            raise
+        return db
 
     def _open(self, path: Path, *, writable: bool) -> Database:
         try:
@@ -102,6 +150,12 @@ class Warehouse:
         path.unlink(missing_ok=True)
         path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
         shutil.rmtree(path.with_name(f"{path.name}.tmp"), ignore_errors=True)
+
+
+def _is_disk_error(error: Exception) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return isinstance(error, duckdb.Error) and "Could not write" in str(error)
 
 
 def _sync(path: Path) -> None:

@@ -9,6 +9,7 @@ from tailwatch.riskmodels.arrays import BoolArray, FloatArray, SingleArray
 from tailwatch.riskmodels.findings import Note
 
 MIN_EIGENVALUE = 1e-8
+USUAL_REPAIR = 0.1  # where histories differ in length, a large desk needs one at every refit
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,9 @@ def repair(matrix: FloatArray) -> tuple[FloatArray, tuple[Note, ...]]:
         if eigenvalues[0] < -MIN_EIGENVALUE
         else "Some assets move as exact copies or blends of others"
     )
+    moved = max(float(np.abs(repaired - matrix).max()), 1e-4)
     message = (
         f"{cause}, so the correlation matrix was repaired. "
-        f"No correlation moved by more than {max(np.abs(repaired - matrix).max(), 1e-4):.4f}."
+        f"No correlation moved by more than {moved:.4f}."
     )
-    return repaired, (Note("correlation-repaired", message),)
+    return repaired, (Note("correlation-repaired", message, is_minor=moved < USUAL_REPAIR),)

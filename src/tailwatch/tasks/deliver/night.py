@@ -5,10 +5,10 @@ from datetime import UTC, date, datetime
 
 from pydantic import ValidationError
 
-from tailwatch.errors import InputError
+from tailwatch.errors import InputError, TailwatchError
 from tailwatch.reports.facts import Notice
 from tailwatch.reports.mail import STALE_KINDS, Letter, render_mail
-from tailwatch.tasks.deliver.outbox import Outbox
+from tailwatch.tasks.deliver.outbox import Outbox, send_at_once
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.report_facts import ReportOptions, read_report
 from tailwatch.tasks.settings.email import Email
@@ -19,27 +19,29 @@ from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
 
 
-def mail_night(
+def queue_night(
     desk: Desk,
     settings: Settings,
     last_days: Mapping[str, date],
     overdue: Mapping[str, date],
     faults: Sequence[str],
-) -> list[str]:
-    """`overdue` has the trading day that a portfolio should have reached. Gives mail's faults."""
-    email, outbox = settings.email, Outbox(desk)
-    if email is None:
-        return []
+) -> None:
+    """`overdue` has the trading day that a portfolio should have reached."""
+    outbox = Outbox(desk)
     with desk.warehouse.read() as db:
         for name, day in last_days.items():
-            has_forecast = name in forecast_portfolios(db, day, settings.models.headline)
+            has_forecast = name in forecast_portfolios(db, day, settings.models.names)
             if settings.recipients(name) and has_forecast and day == max(booked_days(db, name)):
                 _queue_report(outbox, db, settings, name, day)
             if name in overdue and settings.recipients(name):
                 _queue_warning(outbox, db, name, day, overdue[name])
     if faults:
         _queue_alert(outbox, "ran with faults", faults)
-    return outbox.send(email, settings.recipients)
+
+
+def send_waiting(desk: Desk, settings: Settings) -> list[str]:
+    """Gives the faults. A server that cannot be reached raises a `TransientError`."""
+    return Outbox(desk).send(settings.email, settings.recipients) if settings.email else []
 
 
 def mail_failure(desk: Desk, reason: str) -> list[str]:
@@ -49,9 +51,17 @@ def mail_failure(desk: Desk, reason: str) -> list[str]:
         email = Email.model_validate(tables["email"])
     except (InputError, KeyError, OSError, ValidationError):
         return []
-    outbox = Outbox(desk)
-    _queue_alert(outbox, "FAILED", [reason, "The warehouse and the reports are as they were."])
-    return outbox.send(email, lambda _: email.alerts_to or email.to, alerts_only=True)
+    outbox, to = Outbox(desk), email.alerts_to or email.to
+    lines = [reason, "The published warehouse and the earlier reports are whole."]
+    try:
+        try:
+            _queue_alert(outbox, "FAILED", lines)
+        except OSError:  # a full disk must not silence the alert about it
+            send_at_once(email, desk.folder, to, _alert(desk, "FAILED", lines))
+            return []
+        return outbox.send(email, lambda _: to, alerts_only=True)
+    except (TailwatchError, OSError) as error:
+        return [str(error)]
 
 
 def _queue_report(outbox: Outbox, db: Database, settings: Settings, name: str, day: date) -> None:
@@ -84,6 +94,11 @@ def _queue_warning(outbox: Outbox, db: Database, name: str, last: date, due: dat
 
 def _queue_alert(outbox: Outbox, what: str, lines: Sequence[str]) -> None:
     """The same alert goes once a day at most."""
-    today, text = datetime.now(UTC).date(), "\n\n".join([f"Desk: {outbox.desk.folder}", *lines])
-    if not outbox.find(topic := f"alert {today} {short_hash(text)}"):
-        outbox.queue(topic, "", None, Letter(f"[ALERT] Tailwatch {what} on {today}", text), None)
+    letter = _alert(outbox.desk, what, lines)
+    if not outbox.find(topic := f"{letter.subject} {short_hash(letter.text)}"):
+        outbox.queue(topic, "", None, letter, None)
+
+
+def _alert(desk: Desk, what: str, lines: Sequence[str]) -> Letter:
+    subject = f"[ALERT] Tailwatch {what} on {datetime.now(UTC).date()}"
+    return Letter(subject, "\n\n".join([f"Desk: {desk.folder}", *lines]))

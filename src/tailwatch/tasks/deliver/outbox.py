@@ -8,9 +8,10 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from email import message_from_bytes, policy
 from email.message import EmailMessage
-from email.utils import format_datetime
+from email.utils import format_datetime, make_msgid
 from pathlib import Path
 
+from tailwatch.errors import TransientError
 from tailwatch.reports.mail import Letter
 from tailwatch.tasks.deliver.smtp import MailError, reply, session
 from tailwatch.tasks.desk import Desk
@@ -58,18 +59,7 @@ class Outbox:
     def queue(
         self, topic: str, version: str, portfolio: str | None, letter: Letter, file: Path | None
     ) -> None:
-        now, message = datetime.now(UTC), EmailMessage()
-        message["Subject"], message["Date"] = letter.subject, format_datetime(now)
-        # The same on every try, so that a mail program drops a copy sent again after a crash.
-        message["Message-ID"] = f"<{_digest(f'{topic} {version} {now}')}@tailwatch.invalid>"
-        message["Auto-Submitted"] = "auto-generated"
-        message.set_content(letter.text, cte="quoted-printable")
-        if letter.html:
-            message.add_alternative(letter.html, subtype="html", cte="quoted-printable")
-        if file:
-            kind = {".pdf": "pdf"}.get(file.suffix, "octet-stream")
-            name = f"{file.stem}-{file.parent.name}{file.suffix}"
-            message.add_attachment(file.read_bytes(), "application", kind, filename=name)
+        now, message = datetime.now(UTC), _message(letter, file)
         entry = Entry(topic, version, portfolio, letter.subject, now.isoformat())
         write_whole(self.folder / f"{entry.name}.eml", message.as_bytes(policy=_UNFOLDED))
         self._save(entry)
@@ -98,6 +88,8 @@ class Outbox:
                 entry.error = str(error)
                 self._save(entry)
             faults.append(f"Mail was not delivered. {error} It is kept for the next run.")
+            if error.may_pass:
+                raise TransientError("\n".join(faults)) from error
         return faults
 
     def _send(
@@ -139,6 +131,29 @@ class Outbox:
 
     def _save(self, entry: Entry) -> None:
         write_whole(self.folder / f"{entry.name}.json", json.dumps(asdict(entry)).encode())
+
+
+def send_at_once(email: Email, folder: Path, to: Sequence[str], letter: Letter) -> None:
+    message = _message(letter, None)
+    message["From"], message["To"] = email.sender, ", ".join(to)
+    with session(email, folder) as client:
+        client.send_message(message)
+
+
+def _message(letter: Letter, file: Path | None) -> EmailMessage:
+    message = EmailMessage()
+    message["Subject"], message["Date"] = letter.subject, format_datetime(datetime.now(UTC))
+    # The same on every try, so that a mail program drops a copy sent again after a crash.
+    message["Message-ID"] = make_msgid(domain="tailwatch.invalid")
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(letter.text, cte="quoted-printable")
+    if letter.html:
+        message.add_alternative(letter.html, subtype="html", cte="quoted-printable")
+    if file:
+        kind = {".pdf": "pdf"}.get(file.suffix, "octet-stream")
+        name = f"{file.stem}-{file.parent.name}{file.suffix}"
+        message.add_attachment(file.read_bytes(), "application", kind, filename=name)
+    return message
 
 
 def _digest(text: str) -> str:

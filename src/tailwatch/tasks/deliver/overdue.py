@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.lateness import less_holidays
 from tailwatch.tasks.settings.schema import Settings
 
@@ -14,7 +13,7 @@ GRACE = {"week": timedelta(10), "month": timedelta(36)}
 
 
 def overdue_day(
-    settings: Settings, dates: Sequence[date], period: Period, last: date, now: datetime
+    settings: Settings, dates: Sequence[date], period: str, last: date, now: datetime
 ) -> date | None:
     """The latest trading day after `last` that has closed. A run before noon is last night's."""
     night = (now.astimezone(ZoneInfo(settings.schedule.timezone)) - timedelta(hours=12)).date()

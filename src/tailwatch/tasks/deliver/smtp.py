@@ -2,6 +2,7 @@
 
 import os
 import smtplib
+import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,8 @@ from tailwatch.tasks.settings.email import Email, bare
 
 class MailError(TailwatchError):
     """The server could not be reached or would not take mail."""
+
+    may_pass = False
 
 
 @contextmanager
@@ -39,7 +42,11 @@ def session(email: Email, folder: Path) -> Iterator[smtplib.SMTP]:
             client.login(email.username or bare(email.sender), password)
         yield client
     except (OSError, UnicodeError) as error:
-        raise MailError(f"{host}:{port} {_explain(error, email)}") from None
+        failure = MailError(f"{host}:{port} {_explain(error, email)}")
+        failure.may_pass = 400 <= getattr(error, "smtp_code", 0) < 500 or isinstance(
+            error, ConnectionError | TimeoutError | socket.gaierror | smtplib.SMTPServerDisconnected
+        )
+        raise failure from None
     finally:
         if client:
             with suppress(OSError):

@@ -13,7 +13,7 @@ from tailwatch.tasks.market import Market
 from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
-NAMED = 4
+NAMED, LONGEST_WEEKEND = 4, 4
 STAND_IN = "It counts as a typical asset of the desk, on the side that adds risk."
 NOTICEABLE = 0.05  # of gross exposure, on each side of a difference in closing times
 
@@ -40,10 +40,18 @@ class Callouts:
             yield Notice(day, day, "not-measured", message, portfolio=self.portfolio)
 
     def doubts(self, day: date) -> Iterator[Notice]:
-        for line in self.lines:
-            if line.doubt:
-                names = {"portfolio": self.portfolio, "asset": line.asset}
-                yield Notice(day, day, "value-disagrees", line.doubt, "warning", **names)
+        if lines := [each for each in self.lines if each.doubt]:
+            first, *others = sorted(lines, key=lambda each: -abs(each.exposure[0]))
+            also = f" So too for {_listing([each.asset for each in others])}." if others else ""
+            message = f"{first.doubt}{also}"
+            yield Notice(
+                day, day, "value-disagrees", message, "warning", self.portfolio, None, first.asset
+            )
+
+    def too_new(self, day: date, known_on: date) -> Iterator[Notice]:
+        if (known_on - day).days > LONGEST_WEEKEND:
+            message = f"{self.file} dates from {known_on}, which is after the latest prices."
+            yield Notice(day, day, "later-positions", message, portfolio=self.portfolio)
 
     def age(self, day: date, known_on: date, is_dated: bool, limit: int) -> Iterator[Notice]:
         if (age := (day - known_on).days) > limit:

@@ -63,7 +63,9 @@ def from_positions(
             known_on = stamp if file.is_dated else file.saved_on
             notices[day] = [
                 *callouts.undescribed(day, shares[step]),
-                *callouts.doubts(day),
+                *(callouts.too_new(day, stamp) if day == market.dates[-1] else ()),
+                # With no close for the positions' date, their values cannot be checked.
+                *(callouts.doubts(day) if stamp <= market.dates[-1] else ()),
                 *callouts.age(day, known_on, file.is_dated, portfolio.max_age_days),
             ]
     restored = file.rows[["quantity", "value"]].isna().all(axis=None)

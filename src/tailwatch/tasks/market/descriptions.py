@@ -1,6 +1,6 @@
 """What the assets file and the corrections file say of each asset."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -39,6 +39,12 @@ class Descriptions:
     @property
     def attributes(self) -> list[str]:
         return list(self.cells["attribute"].unique())
+
+    @property
+    def corrections_digest(self) -> str:
+        """The same in every process, which the order of a set is not."""
+        fixes = self.corrections.items()
+        return repr([(a, replace(c, accepted=frozenset()), sorted(c.accepted)) for a, c in fixes])
 
     def corrections_of(self, asset: str) -> Corrections:
         return self.corrections.get(asset, Corrections())

@@ -30,6 +30,9 @@ class PnlSource(FileOptions):
     column: Column | None = None
 
 
+_NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl"}
+
+
 class Portfolio(Table):
     weights: Literal["equal", "value"] | None = None
     positions: PositionsSource | None = None
@@ -43,6 +46,13 @@ class Portfolio(Table):
     model: ModelName = "dcc-t"
     confidence: Confidence = 0.975
     max_weight: float = Field(default=1.0, gt=0, le=1)
+
+    @property
+    def definition(self) -> str:
+        """What decides the weights, apart from data. A held book may change freely."""
+        if not self.optimise:
+            return self.weights or "positions"
+        return self.model_dump_json(exclude=_NOT_WEIGHTS, exclude_defaults=True)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -1,9 +1,12 @@
 """The settings as a whole."""
 
 import hashlib
+import re
+from datetime import datetime
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
+from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.riskmodels.models.house import HOUSE
@@ -24,9 +27,18 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _cron_line(line: str) -> str:
+    try:
+        if len(line.split()) == 5 and next(CronSim(line, datetime(2000, 1, 1)), None):
+            return line
+    except CronSimError:
+        pass
+    raise ValueError(f'"{line}" is not a cron line of five fields, such as "30 22 * * 1-5".')
+
+
 class Schedule(Table):
     start: Day | None = None
-    cron: str = "30 22 * * 1-5"
+    cron: Annotated[str, AfterValidator(_cron_line)] = "30 22 * * 1-5"
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
 
 
@@ -51,6 +63,16 @@ class Report(Table):
     disclaimer: str | None = None
 
 
+def _cluster(address: str) -> str:
+    if address != "local" and not re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:\d+", address):
+        raise ValueError('Write "local", or a scheduler\'s address such as "tcp://host:8786".')
+    return address
+
+
+class Compute(Table):
+    dask: Annotated[str, AfterValidator(_cluster)] | None = None
+
+
 class Settings(Table):
     data: Data
     schedule: Schedule = Schedule()
@@ -63,6 +85,7 @@ class Settings(Table):
     stress: dict[str, Shock] = Field(default_factory=dict)
     report: Report = Report()
     email: Email | None = None
+    compute: Compute = Compute()
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
@@ -105,7 +128,7 @@ class Settings(Table):
 
     @property
     def digest(self) -> str:
-        return short_hash(self.model_dump_json(exclude={"email"}))
+        return short_hash(self.model_dump_json(exclude={"email", "compute"}))
 
     def recipients(self, portfolio: str | None) -> tuple[str, ...]:
         """Of a portfolio's report, or with None of alerts."""

@@ -6,7 +6,11 @@ CREATE VIEW runs AS SELECT
     as_of,  -- The last date that it forecast from.
     status,  -- ok, or partial if a portfolio or model failed: see the notices.
     version,  -- The version of Tailwatch.
-    settings_hash  -- Changes when the settings do.
+    settings_hash,  -- Changes when the settings do.
+    input_hash,  -- Changes when any input file does.
+    (SELECT map(list(step ORDER BY rowid), list(round(seconds, 3) ORDER BY rowid))
+        FROM store.steps s WHERE s.run_id = runs.run_id
+    ) AS step_seconds  -- Each step's time. Rendering and mail follow publishing, so the next run adds them.
 FROM store.runs;
 
 -- Every fallback, warning and fault. A report shows those that hold on its day.
