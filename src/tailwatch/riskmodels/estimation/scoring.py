@@ -129,7 +129,7 @@ def _search(
         ).x
         height, score, information = likelihood(values)
         slack = region.slack(values)
-        if np.isfinite(height) and slack.min() > -1e-10:
+        if np.isfinite(height) and slack.min(initial=0.0) > -1e-10:
             gain = score.dot(bounded_step(information, score, region.rows, slack))
             if abs(gain) < SEARCH_CONVERGED_GAIN:
                 found.append(Estimate(_without_dust(values), height, searched=True))

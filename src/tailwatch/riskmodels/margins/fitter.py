@@ -1,6 +1,6 @@
 """The one fitter for any mean, variance and density, and what it falls back on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from tailwatch.riskmodels.estimation.scoring import (
 )
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.likelihoods import Density, mean_square
-from tailwatch.riskmodels.margins.means import ConstantMean, Mean, conditional_means
+from tailwatch.riskmodels.margins.means import ConstantMean, Mean
 from tailwatch.riskmodels.margins.variances import Garch, Variance
 
 MIN_DAYS = 100
@@ -49,6 +49,7 @@ class Filter:
     initial_variance: float
     log_likelihood: float | None  # None for the fallback, which is not estimated
     notes: tuple[Note, ...]
+    shape: FloatArray = field(default_factory=lambda: np.empty(0))  # of the density
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -56,28 +57,22 @@ class Filter:
         values = self.mean_values.tolist() + self.variance_values.tolist()
         return tuple(map(Parameter, names, values))
 
-    def run(self, returns: FloatArray) -> Path:
-        """Over returns that start with the window's."""
-        means = conditional_means(self.mean_values, self.mean.regressors(returns, self.average))
+    def run(self, returns: FloatArray, others: FloatArray | None = None) -> Path:
+        """Over returns that start with the window's. `others` is the other assets' mean return."""
+        regressors = self.mean.regressors(returns, self.average, others)
+        means, _ = self.mean.means(self.mean_values, regressors, returns)
         residuals = returns - means[:-1]
         variances = self.variance.variances(self.variance_values, residuals, self.initial_variance)
         return Path(means, np.sqrt(variances))
 
-    def step(
-        self, means: FloatArray | float, variances: FloatArray, innovations: FloatArray
-    ) -> tuple[FloatArray, FloatArray | float, FloatArray]:
-        """A simulated day on each of many paths: its returns, then the next means and variances."""
-        residuals = np.sqrt(variances)
-        residuals *= innovations
-        returns = residuals + means
-        return (
-            returns,
-            self.mean.step(self.mean_values, returns),
-            self.variance.step(self.variance_values, variances, residuals),
-        )
 
-
-def fit_filter(returns: FloatArray, mean: Mean, variance: Variance, density: Density) -> Filter:
+def fit_filter(
+    returns: FloatArray,
+    mean: Mean,
+    variance: Variance,
+    density: Density,
+    others: FloatArray | None = None,
+) -> Filter:
     present = returns[~np.isnan(returns)]
     if len(present) == 0 or np.isinf(present).any():
         raise ValueError("A margin needs at least one return, and none may be infinite.")
@@ -94,33 +89,36 @@ def fit_filter(returns: FloatArray, mean: Mean, variance: Variance, density: Den
         return _fallback(average, scale, "stale-series", reason)
 
     # At unit variance one set of starts, bounds and tolerances serves any unit.
-    likelihood = margin_likelihood(returns / scale, mean, variance, density)
+    scaled_others = None if others is None else others / scale
+    likelihood = margin_likelihood(returns / scale, mean, variance, density, scaled_others)
     mean_start = mean.start(average / scale)
-    starts = [np.concatenate([mean_start, start]) for start in variance.starts()]
-    region = mean.region().beside(variance.region())
+    starts = [np.concatenate([mean_start, start, density.start()]) for start in variance.starts()]
+    region = mean.region().beside(variance.region()).beside(density.region())
     estimate = maximise(likelihood, starts, region)
     if estimate is None:
         return _fallback(average, scale, "fit-fallback", "The volatility fit did not converge")
-    regressors = mean.regressors(returns, average)
+    regressors = mean.regressors(returns, average, others)
+    n_terms, n_values = len(mean_start), len(mean_start) + len(variance.names)
 
     def in_own_units(estimate: Estimate) -> Filter:
-        mean_values = mean.rescaled(estimate.values[: len(mean_start)], scale)
-        residuals = returns - conditional_means(mean_values, regressors)[:-1]
+        mean_values = mean.rescaled(estimate.values[:n_terms], scale)
+        residuals = returns - mean.means(mean_values, regressors, returns)[0][:-1]
         return Filter(
             mean=mean,
             mean_values=mean_values,
             variance=variance,
-            variance_values=variance.rescaled(estimate.values[len(mean_start) :], scale),
+            variance_values=variance.rescaled(estimate.values[n_terms:n_values], scale),
             average=average,
             initial_variance=mean_square(residuals, regressors)[0],
             log_likelihood=estimate.log_likelihood - len(present) * float(np.log(scale)),
             notes=estimate.notes("volatility"),
+            shape=estimate.values[n_values:],
         )
 
     fitted = in_own_units(estimate)
-    if _is_clear_peak(estimate, fitted.run(returns).standardise(returns)):
+    if _is_clear_peak(estimate, fitted.run(returns, others).standardise(returns)):
         return fitted
-    starts = [np.concatenate([mean_start, start]) for start in variance.far_starts()]
+    starts = [np.concatenate([mean_start, start, fitted.shape]) for start in variance.far_starts()]
     return in_own_units(highest_peak(likelihood, estimate, starts, region))
 
 
@@ -132,22 +130,25 @@ def _is_clear_peak(estimate: Estimate, residuals: FloatArray) -> bool:
 
 
 def margin_likelihood(
-    returns: FloatArray, mean: Mean, variance: Variance, density: Density
+    returns: FloatArray,
+    mean: Mean,
+    variance: Variance,
+    density: Density,
+    others: FloatArray | None = None,
 ) -> Likelihood:
-    """As a function of the mean's values followed by the variance's."""
-    regressors = mean.regressors(returns, float(returns[~np.isnan(returns)].mean()))
-    n_terms = len(regressors)
+    """As a function of the mean's values, followed by the variance's and the density's."""
+    regressors = mean.regressors(returns, float(returns[~np.isnan(returns)].mean()), others)
+    n_terms, n_values = len(mean.names), len(mean.names) + len(variance.names)
 
     def likelihood(values: FloatArray) -> Evaluation:
-        own = values[n_terms:]
-        residuals = returns - conditional_means(values[:n_terms], regressors)[:-1]
+        own = values[n_terms:n_values]
+        means, slopes = mean.means(values[:n_terms], regressors, returns)
+        residuals = returns - means[:-1]
         # Never the long-run variance ω / (1 − α − β), which explodes as persistence nears one.
-        initial, initial_gradient = mean_square(residuals, regressors)
+        initial, initial_gradient = mean_square(residuals, slopes)
         variances = variance.variances(own, residuals, initial)
-        gradients = variance.gradients(
-            own, residuals, variances, regressors, initial, initial_gradient
-        )
-        return density.evaluate(residuals, variances, regressors, gradients)
+        gradients = variance.gradients(own, residuals, variances, slopes, initial, initial_gradient)
+        return density.evaluate(values[n_values:], residuals, variances, slopes, gradients)
 
     return likelihood
 

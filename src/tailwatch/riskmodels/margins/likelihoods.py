@@ -8,12 +8,25 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.compiled import summing_kernel
-from tailwatch.riskmodels.estimation.scoring import Evaluation
+from tailwatch.riskmodels.estimation.scoring import Evaluation, Region
+from tailwatch.riskmodels.findings import Parameter
+from tailwatch.riskmodels.margins.skew_student import SkewStudentFit
 
 
 class Density(Protocol):
+    """Of unit variance. Its `shape` holds the values of its own that are fitted, if any."""
+
+    def start(self) -> FloatArray: ...
+
+    def region(self) -> Region: ...
+
+    def parameters(self, shape: FloatArray) -> tuple[Parameter, ...]: ...
+
+    def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray: ...
+
     def evaluate(
         self,
+        shape: FloatArray,
         residuals: FloatArray,
         variances: FloatArray,
         regressors: FloatArray,
@@ -22,12 +35,27 @@ class Density(Protocol):
         """Summed over the days that are not missing. `gradients` are those of the variances."""
 
 
+class _FixedShape:
+    def start(self) -> FloatArray:
+        return np.empty(0)
+
+    def region(self) -> Region:
+        return Region(np.empty((0, 0)), np.empty(0))
+
+    def parameters(self, shape: FloatArray) -> tuple[Parameter, ...]:
+        return ()
+
+
 @dataclass(frozen=True)
-class NormalDensity:
+class NormalDensity(_FixedShape):
     """The quasi-likelihood: consistent whatever the innovations' true distribution."""
+
+    def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray:
+        return -0.5 * (innovations**2 + math.log(2.0 * math.pi))
 
     def evaluate(
         self,
+        shape: FloatArray,
         residuals: FloatArray,
         variances: FloatArray,
         regressors: FloatArray,
@@ -37,13 +65,17 @@ class NormalDensity:
 
 
 @dataclass(frozen=True)
-class StudentDensity:
+class StudentDensity(_FixedShape):
     """A t of unit variance and fixed degrees of freedom, which one wild day cannot rule."""
 
     degrees: float = 8.0
 
+    def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray:
+        return SkewStudentFit(self.degrees, None).log_density(innovations)
+
     def evaluate(
         self,
+        shape: FloatArray,
         residuals: FloatArray,
         variances: FloatArray,
         regressors: FloatArray,

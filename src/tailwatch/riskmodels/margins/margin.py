@@ -1,16 +1,17 @@
 """A margin: a mean, a variance and innovations, put together."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.margins.fitter import Filter, fit_filter
+from tailwatch.riskmodels.margins.fitter import Filter
 from tailwatch.riskmodels.margins.innovations import Innovations, InnovationsFit, NormalInnovations
 from tailwatch.riskmodels.margins.likelihoods import Density, NormalDensity
-from tailwatch.riskmodels.margins.means import Mean
-from tailwatch.riskmodels.margins.variances import Variance
+from tailwatch.riskmodels.margins.selection import MeanChoice, VarianceChoice, choose_filter
+from tailwatch.riskmodels.margins.standard_errors import with_standard_errors
 
 MIN_RESIDUALS = 50
 
@@ -21,29 +22,43 @@ class MarginFit:
 
     filter: Filter
     innovations: InnovationsFit
+    measured: tuple[Parameter, ...] = ()  # those with a standard error
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return self.filter.parameters + self.innovations.parameters
+        return tuple(map(self._with_error, self.filter.parameters + self.innovations.parameters))
 
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.filter.notes + self.innovations.notes
 
+    def _with_error(self, parameter: Parameter) -> Parameter:
+        """Innovations are fitted again on the residuals, so their values may be other ones."""
+        for each in self.measured:
+            is_close = math.isclose(each.value, parameter.value, rel_tol=1e-3, abs_tol=1e-4)
+            if each.name == parameter.name and is_close:
+                return replace(parameter, standard_error=each.standard_error)
+        return parameter
+
 
 @dataclass(frozen=True)
 class Margin:
-    mean: Mean
-    variance: Variance
+    mean: MeanChoice
+    variance: VarianceChoice
     innovations: Innovations
     density: Density = NormalDensity()  # noqa: RUF009 (frozen)
+    # They change no forecast, so they are no part of the definition.
+    standard_errors: bool = field(default=False, repr=False)
 
-    def fit(self, returns: FloatArray) -> MarginFit:
+    def fit(self, returns: FloatArray, others: FloatArray | None = None) -> MarginFit:
         """On one series (n_days,) in any unit, with NaN for a missing day."""
-        fitted = fit_filter(returns, self.mean, self.variance, self.density)
-        residuals = fitted.run(returns).standardise(returns)
+        fitted = choose_filter(returns, self.mean, self.variance, self.density, others)
+        residuals = fitted.run(returns, others).standardise(returns)
         residuals = residuals[~np.isnan(residuals)]
         if len(residuals) < MIN_RESIDUALS:
             message = "Too few price moves to show the shape of the tails; normal ones are used."
             return MarginFit(fitted, NormalInnovations((Note("tail-fallback", message),)))
-        return MarginFit(fitted, self.innovations.fit(residuals))
+        fit = MarginFit(fitted, self.innovations.fit(residuals))
+        if not self.standard_errors:
+            return fit
+        return replace(fit, measured=with_standard_errors(fitted, self.density, returns, others))

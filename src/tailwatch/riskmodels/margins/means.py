@@ -1,5 +1,6 @@
 """The conditional mean: a linear function of what was known the day before."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,16 +10,35 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.estimation.scoring import Region
 
+OnPaths = FloatArray | float  # a value for each path, or one that they share
+
 
 class Mean(Protocol):
     @property
     def names(self) -> tuple[str, ...]: ...
 
-    def regressors(self, returns: FloatArray, average: float) -> FloatArray:
-        """(n_values, n_days + 1), never NaN: `average` stands in for a lag that is missing."""
+    @property
+    def depth(self) -> int:
+        """How many past days `step` needs."""
 
-    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
-        """The next day's mean on each of many paths, after these returns."""
+    @property
+    def hears_others(self) -> bool:
+        """Whether its last value weighs the other assets' mean return, which `step` leaves out."""
+
+    def regressors(
+        self, returns: FloatArray, average: float, others: FloatArray | None = None
+    ) -> FloatArray:
+        """(n_terms, n_days + 1), never NaN: `average` stands in for a lag that is missing."""
+
+    def means(
+        self, values: FloatArray, regressors: FloatArray, returns: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """(n_days + 1,), and their slopes in the values (n_values, n_days + 1)."""
+
+    def step(
+        self, values: FloatArray, returns: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> OnPaths:
+        """The next day's mean on each of many paths, after these days, the newest first."""
 
     def start(self, average: float) -> FloatArray: ...
 
@@ -28,14 +48,28 @@ class Mean(Protocol):
         """The values for the same returns times `scale`."""
 
 
+class LinearMean:
+    depth = 1
+    hears_others = False
+
+    def means(
+        self, values: FloatArray, regressors: FloatArray, returns: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        return conditional_means(values, regressors), regressors
+
+
 @dataclass(frozen=True)
-class ZeroMean:
+class ZeroMean(LinearMean):
     names = ()
 
-    def regressors(self, returns: FloatArray, average: float) -> FloatArray:
+    def regressors(
+        self, returns: FloatArray, average: float, others: FloatArray | None = None
+    ) -> FloatArray:
         return np.empty((0, len(returns) + 1))
 
-    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+    def step(
+        self, values: FloatArray, returns: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> OnPaths:
         return 0.0
 
     def start(self, average: float) -> FloatArray:
@@ -49,13 +83,17 @@ class ZeroMean:
 
 
 @dataclass(frozen=True)
-class ConstantMean:
+class ConstantMean(LinearMean):
     names = ("mu",)
 
-    def regressors(self, returns: FloatArray, average: float) -> FloatArray:
+    def regressors(
+        self, returns: FloatArray, average: float, others: FloatArray | None = None
+    ) -> FloatArray:
         return np.ones((1, len(returns) + 1))
 
-    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
+    def step(
+        self, values: FloatArray, returns: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> OnPaths:
         return float(values[0])
 
     def start(self, average: float) -> FloatArray:
@@ -69,19 +107,23 @@ class ConstantMean:
 
 
 @dataclass(frozen=True)
-class Ar1Mean:
+class Ar1Mean(LinearMean):
     """m' = μ + φ r."""
 
     names = ("mu", "phi")
 
-    def regressors(self, returns: FloatArray, average: float) -> FloatArray:
+    def regressors(
+        self, returns: FloatArray, average: float, others: FloatArray | None = None
+    ) -> FloatArray:
         regressors = np.ones((2, len(returns) + 1))
         regressors[1, 0] = average
         regressors[1, 1:] = np.where(np.isnan(returns), average, returns)
         return regressors
 
-    def step(self, values: FloatArray, returns: FloatArray) -> FloatArray | float:
-        return np.asarray(values[0] + values[1] * returns)
+    def step(
+        self, values: FloatArray, returns: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> OnPaths:
+        return np.asarray(values[0] + values[1] * returns[0])
 
     def start(self, average: float) -> FloatArray:
         return np.array([average, 0.0])

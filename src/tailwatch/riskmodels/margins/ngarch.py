@@ -1,6 +1,7 @@
 """Engle and Ng's NGARCH, in which a fall adds more variance the higher the variance is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.estimation.scoring import Region
+from tailwatch.riskmodels.margins.means import OnPaths
 from tailwatch.riskmodels.margins.variances import MAX_PERSISTENCE, MIN_OMEGA
 
 MAX_SHIFT = 3.0
@@ -21,6 +23,7 @@ class Ngarch:
     """
 
     names = ("omega", "alpha", "beta", "theta")
+    depth = 1
 
     def starts(self) -> list[FloatArray]:
         starts = [[0.005, 0.04, 0.955, 0.3], [0.02, 0.14, 0.84, 0.9], [0.25, 0.15, 0.6, 0.0]]
@@ -45,10 +48,12 @@ class Ngarch:
     def variances(self, values: FloatArray, residuals: FloatArray, initial: float) -> FloatArray:
         return ngarch_variances(values, residuals, initial)
 
-    def step(self, values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
+    def step(
+        self, values: FloatArray, variances: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> FloatArray:
         omega, alpha, beta, theta = values
-        news = (residuals - theta * np.sqrt(variances)) ** 2
-        return np.asarray(omega + alpha / (1.0 + theta**2) * news + beta * variances)
+        news = (residuals[0] - theta * np.sqrt(variances[0])) ** 2
+        return np.asarray(omega + alpha / (1.0 + theta**2) * news + beta * variances[0])
 
     def gradients(
         self,

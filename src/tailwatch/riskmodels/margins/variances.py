@@ -1,5 +1,6 @@
 """The conditional variance: GARCH(1,1), and GJR, in which a fall adds more than a rise."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +9,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.estimation.scoring import Region
+from tailwatch.riskmodels.margins.means import OnPaths
 
 MIN_OMEGA = 1e-8  # of the window's variance
 MAX_PERSISTENCE = 0.9999
@@ -18,6 +20,10 @@ class Variance(Protocol):
 
     @property
     def names(self) -> tuple[str, ...]: ...
+
+    @property
+    def depth(self) -> int:
+        """How many past days `step` needs."""
 
     def starts(self) -> list[FloatArray]: ...
 
@@ -32,8 +38,10 @@ class Variance(Protocol):
     def variances(self, values: FloatArray, residuals: FloatArray, initial: float) -> FloatArray:
         """(n_days + 1,), from a variance of `initial` on the day before the first."""
 
-    def step(self, values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
-        """The next day's variance on each of many paths."""
+    def step(
+        self, values: FloatArray, variances: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> FloatArray:
+        """The next day's variance on each of many paths, after these days, the newest first."""
 
     def gradients(
         self,
@@ -48,14 +56,18 @@ class Variance(Protocol):
 
 
 class _GjrRecursion:
+    depth = 1
+
     def rescaled(self, values: FloatArray, scale: float) -> FloatArray:
         return np.concatenate([values[:1] * scale**2, values[1:]])
 
     def variances(self, values: FloatArray, residuals: FloatArray, initial: float) -> FloatArray:
         return gjr_variances(values, residuals, initial)
 
-    def step(self, values: FloatArray, variances: FloatArray, residuals: FloatArray) -> FloatArray:
-        return gjr_step(values, variances, residuals)
+    def step(
+        self, values: FloatArray, variances: Sequence[OnPaths], residuals: Sequence[OnPaths]
+    ) -> FloatArray:
+        return gjr_step(values, np.asarray(variances[0]), np.asarray(residuals[0]))
 
     def gradients(
         self,

@@ -5,27 +5,23 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.margins.fitter import Filter
+from tailwatch.riskmodels.margins.arma import mean_of_others
+from tailwatch.riskmodels.margins.walk import Walk
 from tailwatch.riskmodels.models.tables import LOG_RETURN_BOUND
 
 
 def cumulative_log_returns(
-    filters: Sequence[Filter],
-    first_means: FloatArray,
-    first_volatilities: FloatArray,
-    innovations: Iterable[FloatArray],
-    n_paths: int,
+    walks: Sequence[Walk], innovations: Iterable[FloatArray], n_paths: int
 ) -> Iterator[FloatArray]:
-    """The total after each day's innovations (n_assets, n_paths). The next day overwrites it."""
-    means: list[FloatArray | float] = first_means.tolist()
-    variances = [np.full(n_paths, volatility**2) for volatility in first_volatilities]
-    total = np.zeros((len(filters), n_paths))
+    """The total after each day's innovations (n_assets, n_paths). Both arrays are overwritten."""
+    total = np.zeros((len(walks), n_paths))
     for day in innovations:
-        for asset, fitted in enumerate(filters):
-            returns, means[asset], variances[asset] = fitted.step(
-                means[asset], variances[asset], day[asset]
-            )
-            total[asset] += returns
+        for asset, walk in enumerate(walks):
+            day[asset] = walk.step(day[asset])
+        if any(walk.hears_others for walk in walks):
+            for walk, others in zip(walks, mean_of_others(day), strict=True):
+                walk.hear(others)
+        total += day
         yield total
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.margins.margin import Margin
 from tailwatch.riskmodels.margins.variances import Garch
+from tailwatch.riskmodels.margins.walk import Walk
 from tailwatch.riskmodels.models.interface import Prediction
 from tailwatch.riskmodels.models.own_return import Forecaster, OwnReturnModel
 from tailwatch.riskmodels.risk.distribution import Normal, Sample
@@ -82,7 +83,7 @@ class _EwmaForecaster:
         for _ in past_days:
             returns = np.sqrt(variances) * generator.standard_normal(draws.n_scenarios)
             yield returns
-            variances = Garch().step(self._values, variances, returns)
+            variances = Garch().step(self._values, [variances], [returns])
 
     def memory(self, n_seen: int) -> IntArray:
         return _present(self._window)
@@ -90,7 +91,7 @@ class _EwmaForecaster:
 
 class _FilteredForecaster:
     def __init__(self, history: FloatArray, n_window: int, margin: Margin) -> None:
-        self._memory = _present(history[:n_window])
+        self._history, self._memory = history, _present(history[:n_window])
         fit = margin.fit(history[:n_window])
         self._filter, self._path = fit.filter, fit.filter.run(history)
         self._parameters, self._notes = fit.parameters, fit.notes
@@ -106,12 +107,9 @@ class _FilteredForecaster:
         self, n_seen: int, past_days: Iterator[IntArray], draws: Draws
     ) -> Iterator[FloatArray]:
         generator = draws.generator(_INNOVATIONS)
-        means: FloatArray | float = float(self._path.means[n_seen])
-        variances = np.full(draws.n_scenarios, self._path.volatilities[n_seen] ** 2)
+        walk = Walk(self._filter, self._path, self._history, n_seen, draws.n_scenarios)
         for _ in past_days:
-            innovations = generator.choice(self._innovations, draws.n_scenarios)
-            returns, means, variances = self._filter.step(means, variances, innovations)
-            yield returns
+            yield walk.step(generator.choice(self._innovations, draws.n_scenarios))
 
     def memory(self, n_seen: int) -> IntArray:
         return self._memory

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.findings import Note, parameters_at_bounds
-from tailwatch.riskmodels.margins.fitter import MIN_DAYS, Filter
+from tailwatch.riskmodels.margins.fitter import MIN_DAYS, Filter, Path
 from tailwatch.riskmodels.margins.innovations import NormalInnovations
 from tailwatch.riskmodels.margins.margin import MarginFit
 from tailwatch.riskmodels.validation import residuals as tests
@@ -36,8 +36,8 @@ class Examinable(Protocol):
     @property
     def notes(self) -> tuple[Note, ...]: ...
 
-    def margin_series(self, returns: FloatArray) -> Iterable[tuple[MarginFit, FloatArray]]:
-        """From the window's simple returns, each margin and the series that it was fitted on."""
+    def margin_series(self, returns: FloatArray) -> Iterable[tuple[MarginFit, FloatArray, Path]]:
+        """From the window's simple returns, each margin, its series, and its path through that."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,9 @@ class Check:
 def examine(fit: Examinable, returns: FloatArray) -> list[Check]:
     checks = list(_copula_checks(fit))
     results, is_normal = [], []
-    for asset, (margin, series) in enumerate(fit.margin_series(returns)):
+    for asset, (margin, series, path) in enumerate(fit.margin_series(returns)):
         checks += _estimation_checks(asset, margin.filter, series)
-        results.append(_residual_tests(margin, series))
+        results.append(_residual_tests(margin, path.standardise(series)))
         is_normal.append(isinstance(margin.innovations, NormalInnovations))
     for test in (*OF_RESIDUALS, *OF_PITS):
         adjusted = holm([each[test].p_value for each in results])
@@ -113,8 +113,7 @@ def _plain_check(
     return Check(asset, test, Result(Verdict.REJECT, reason="; ".join(faults)), matters)
 
 
-def _residual_tests(margin: MarginFit, series: FloatArray) -> dict[str, Result]:
-    residuals = margin.filter.run(series).standardise(series)
+def _residual_tests(margin: MarginFit, residuals: FloatArray) -> dict[str, Result]:
     residuals = residuals[~np.isnan(residuals)]
     if len(residuals) < MIN_DAYS or np.ptp(residuals) == 0:
         skipped = not_testable(f"fewer than {MIN_DAYS} returns that vary")
