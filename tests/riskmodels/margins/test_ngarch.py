@@ -7,6 +7,7 @@ from tailwatch.riskmodels.margins.likelihoods import NormalDensity, StudentDensi
 from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean, ZeroMean
 from tailwatch.riskmodels.margins.ngarch import Ngarch
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
+from tailwatch.riskmodels.margins.walk import Walk
 from tests.riskmodels.simulation import finite_differences, named, unit_t
 
 OMEGA, NEWS, THETA, BETA = 0.02, 0.06, 0.9, 0.87
@@ -29,7 +30,9 @@ def test_the_likelihood_is_scipys_t_on_the_true_variances():
     values = np.array([OMEGA, ALPHA, BETA, THETA])
     filtered = Ngarch().variances(values, returns, (1 - OMEGA) / (ALPHA + BETA))[:-1]
     np.testing.assert_allclose(filtered, variances, rtol=1e-10)
-    found = StudentDensity(8.0).evaluate(returns, variances, *np.empty((2, 0, 2000)))[0]
+    found = StudentDensity(8.0).evaluate(np.empty(0), returns, variances, *np.empty((2, 0, 2000)))[
+        0
+    ]
     assert found == pytest.approx(stats.t.logpdf(returns, 8, scale=np.sqrt(variances * 0.75)).sum())
 
 
@@ -57,11 +60,9 @@ def test_the_fit_recovers_the_process():
 def test_a_simulated_day_leads_where_the_same_day_observed_would(mean, variance):
     returns = engle_ng(800)[0]
     fit = fit_filter(returns, mean, variance, NormalDensity())
-    today = fit.run(returns)
-    simulated, means, variances = fit.step(
-        today.means[-1], np.full(2, today.volatilities[-1] ** 2), np.array([-2.5, 1.5])
-    )
-    for path in range(2):
-        observed = fit.run(np.r_[returns, simulated[path]])
-        assert np.broadcast_to(means, 2)[path] == pytest.approx(observed.means[-1])
-        assert variances[path] == pytest.approx(observed.volatilities[-1] ** 2)
+    walk = Walk(fit, fit.run(returns), returns, len(returns), 2)
+    first, second = walk.step(np.array([-2.5, 1.5])), walk.step(np.array([1.0, -2.0]))
+    for path, innovation in enumerate([1.0, -2.0]):
+        observed = fit.run(np.r_[returns, first[path]])
+        expected = observed.means[-1] + innovation * observed.volatilities[-1]
+        assert second[path] == pytest.approx(expected)

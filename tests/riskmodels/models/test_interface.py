@@ -7,13 +7,20 @@ from functools import cache
 import numpy as np
 import pytest
 
+from tailwatch.riskmodels.models.copula_rows import COPULA_ROWS
 from tailwatch.riskmodels.models.interface import JointOutlook, Window
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.models.storage import dump_fit, load_fit
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tests.riskmodels.simulation import market
 
-pytestmark = [pytest.mark.parametrize("name", PRESETS), pytest.mark.filterwarnings("error")]
+# Presets that differ only in a copula's family share all that is tested here, so a few stand for
+# them. Every family has its own suite under copulas/.
+STAND_INS = {"gas-t", "gas-sector-skew-t", "constant-skew-t", "clayton", "clayton-mixture"}
+ALIKE = {row.name for row in COPULA_ROWS} - STAND_INS - {"d-vine-t", "truncated-r-vine"}
+NAMES = [name for name in PRESETS if name not in ALIKE]
+
+pytestmark = [pytest.mark.parametrize("name", NAMES), pytest.mark.filterwarnings("error")]
 
 RETURNS = market(420, 5)
 GAPPY = RETURNS.copy()
@@ -24,8 +31,8 @@ DRAWS = Draws(1001, (1, 2))
 
 
 def narrowed(name, returns):
-    """As many of the assets as the preset takes; of a vine, few enough to be quick."""
-    most = PRESETS[name].most_assets
+    """As many of the assets as the preset takes; five if a vine or its margins are slow."""
+    most = 5 if name == "gas-t" else PRESETS[name].most_assets
     return returns if most is None else returns[:, : min(most, 5)]
 
 
@@ -69,7 +76,7 @@ def test_a_change_reaches_its_own_day_and_no_earlier_one(name, whole):
     changed[410:] = -0.08
     before, after = forecasts(fitted(name), whole, 21), forecasts(fitted(name), changed, 21)
     np.testing.assert_array_equal(before[:11], after[:11])
-    assert after[11, 0] < before[11, 0]
+    assert after[11, 0] < before[11, 0] or "ConstantVariance" in repr(PRESETS[name].model)
 
 
 def test_the_layout_of_the_returns_in_memory_changes_nothing(name, whole):
@@ -101,7 +108,7 @@ def test_an_outlook_before_the_refit_date_is_refused(name, whole):
 def test_the_specification_describes_itself(name, whole):
     model = PRESETS[name].model
     assert isinstance(next(fitted(name).outlooks(whole, 1, DRAWS)), JointOutlook) == model.joint
-    assert model.needs_groups == ("grouped" in name or "sector" in name)
+    assert model.needs_groups == ("grouped" in name or "sector" in name or "block-dcc" in name)
     assert " at 0x" not in repr(model)
     assert [repr(preset.model) for preset in PRESETS.values()].count(repr(model)) == 1
 

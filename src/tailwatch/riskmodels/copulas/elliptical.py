@@ -19,7 +19,10 @@ from tailwatch.riskmodels.correlation.interface import (
     Correlation,
     CorrelationFit,
     Dynamics,
+    GroupedDynamics,
+    Lopsided,
     Measurable,
+    fit_dynamics,
 )
 from tailwatch.riskmodels.findings import Note, Parameter, parameters_at_bounds
 from tailwatch.riskmodels.risk.scenarios import Draws
@@ -71,16 +74,20 @@ class EllipticalSampler:
     def path(
         self, n_seen: int, scores_of: Callable[[SingleArray], SingleArray]
     ) -> Iterator[SingleArray]:
-        """Correlation answers x as it does −x, so the mirror image of a path is a path too."""
+        """Where correlation answers x as it does −x, the mirror image of a path is a path too."""
         correlation, latent = self.correlation_after(n_seen), self.latent(n_seen)
+        scales = self.scales
+        if isinstance(correlation, Lopsided) and correlation.answers_falls:
+            latent = np.ascontiguousarray(np.hstack([latent, -latent])[:, : self.draws.n_scenarios])
+            scales = None if scales is None else np.tile(scales, 2)
         for n_ahead in count(1):
             yield latent
             generator = self.draws.ahead(n_ahead).generator()
             correlation = correlation.after(scores_of(latent), generator)
             latent = correlation.correlate(generator.standard_normal(latent.shape, np.float32))
-            if self.scales is not None:
+            if scales is not None:
                 # They are spread evenly over their distribution, so a new order is a new draw.
-                latent *= self.scales[..., generator.permutation(latent.shape[1])]
+                latent *= scales[..., generator.permutation(latent.shape[1])]
 
 
 @dataclass(frozen=True)
@@ -119,9 +126,9 @@ class Elliptical:
 
     @property
     def needs_groups(self) -> bool:
-        return self.family.needs_groups
+        return self.family.needs_groups or isinstance(self.dynamics, GroupedDynamics)
 
     def fit(self, scores: FloatArray, groups: tuple[str, ...] | None) -> EllipticalFit:
         scores = np.asfortranarray(scores)  # the kernels walk along one asset's days
-        correlation = self.dynamics.fit(scores)
+        correlation = fit_dynamics(self.dynamics, scores, groups)
         return EllipticalFit(self.family.fit(scores, correlation, groups), correlation, len(scores))

@@ -1,6 +1,7 @@
 """The t copula: one chi-square scales every asset, so extremes come together."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,15 +87,19 @@ def fit_degrees(
     scores: FloatArray, correlation: CorrelationFit, members: IntArray | None = None
 ) -> float | None:
     """By composite likelihood on the members' neighbouring pairs. None if they cannot tell."""
-    from scipy import optimize  # slow to import, and needed only at a refit
-
     pairs, _ = neighbouring_pairs(scores, members)
     if len(pairs) == 0:
         return None
     pairs = np.ascontiguousarray(pairs[:: math.ceil(len(pairs) / MAX_PAIRS)])
     series, paths = np.ascontiguousarray(scores.T), correlation.pair_correlations(scores, pairs)
+    return likeliest_constant_degrees(lambda nu: pair_likelihood(nu, series, pairs, paths))
+
+
+def likeliest_constant_degrees(likelihood: Callable[[float], float]) -> float | None:
+    from scipy import optimize  # slow to import, and needed only at a refit
+
     found = optimize.minimize_scalar(
-        lambda inverse: -pair_likelihood(1.0 / inverse, series, pairs, paths),  # near a parabola
+        lambda inverse: -likelihood(1.0 / inverse),  # near a parabola
         bounds=(1.0 / MAX_DEGREES, 1.0 / MIN_DEGREES),
         method="bounded",
         options={"xatol": 1e-5},

@@ -11,14 +11,14 @@ from tailwatch.riskmodels.correlation.constant import ConstantFit
 from tailwatch.riskmodels.correlation.dcc_pairs import composite_likelihood, pair_paths
 from tailwatch.riskmodels.correlation.dcc_paths import DccPaths
 from tailwatch.riskmodels.correlation.interface import Correlation, CorrelationFit
-from tailwatch.riskmodels.correlation.pairs import neighbouring_pairs
+from tailwatch.riskmodels.correlation.pairs import PairRule, neighbouring_pairs
 from tailwatch.riskmodels.correlation.target import long_run_correlation
-from tailwatch.riskmodels.estimation.scoring import Region, maximise
+from tailwatch.riskmodels.estimation.scoring import Estimate, Region, maximise
 from tailwatch.riskmodels.findings import Note, Parameter
 
 MAX_PERSISTENCE = 0.999
-_REGION = Region.of(([-1, 0], 0), ([0, -1], 0), ([1, 1], MAX_PERSISTENCE))
-_STARTS = ((0.004, 0.99), (0.015, 0.97), (0.04, 0.85))
+REGION = Region.of(([-1, 0], 0), ([0, -1], 0), ([1, 1], MAX_PERSISTENCE))
+STARTS = ((0.004, 0.99), (0.015, 0.97), (0.04, 0.85))
 
 
 @dataclass(frozen=True)
@@ -96,24 +96,34 @@ def _expected_gram(
     return gram if doubt is None else gram + doubt
 
 
+def estimate_dcc(scores: FloatArray, pairs: IntArray, targets: FloatArray) -> Estimate | None:
+    """α and β. None if there is no pair, or no convergence."""
+    if len(pairs) == 0:
+        return None
+    series = np.ascontiguousarray(scores.T)
+    return maximise(
+        lambda values: composite_likelihood(values, series, pairs, targets),
+        [np.array(start) for start in STARTS],
+        REGION,
+    )
+
+
 @dataclass(frozen=True)
 class Dcc:
     def fit(self, scores: FloatArray) -> CorrelationFit:
+        return self.fit_on(scores, neighbouring_pairs)
+
+    def fit_on(self, scores: FloatArray, rule: PairRule) -> DccFit | ConstantFit:
         target, notes = long_run_correlation(scores)
         if scores.shape[1] == 1:
             return ConstantFit(target, notes)
         # A pair's own correlation is its target here: shrinkage answers a problem of many assets,
         # and the gap that it opens would be read as dynamics.
-        pairs, targets = neighbouring_pairs(scores)
+        pairs, targets = rule(scores, None)
         if len(pairs) == 0:
             message = "No pair of assets shows how correlations move, so they are held constant."
             return ConstantFit(target, (*notes, Note("fit-fallback", message)))
-        series = np.ascontiguousarray(scores.T)
-        estimate = maximise(
-            lambda values: composite_likelihood(values, series, pairs, targets),
-            [np.array(start) for start in _STARTS],
-            _REGION,
-        )
+        estimate = estimate_dcc(scores, pairs, targets)
         if estimate is None:
             message = "The DCC fit did not converge, so correlations are held constant."
             return ConstantFit(target, (*notes, Note("fit-fallback", message)))

@@ -100,3 +100,38 @@ def composite_likelihood(
     information[0, 0], information[1, 1] = share * alpha_alpha, share * beta_beta
     information[0, 1] = information[1, 0] = share * alpha_beta
     return share * total, score, information
+
+
+@kernel
+def bekk_likelihood(
+    values: FloatArray, series: FloatArray, pairs: IntArray, targets: FloatArray
+) -> Evaluation:
+    """The same recursion read as a covariance, for residuals of unit variance and without gaps."""
+    alpha, beta = values[0], values[1]
+    share = 0.5 / len(pairs)
+    height, score, information = 0.0, np.zeros(2), np.zeros((2, 2))
+    slopes = np.empty((2, 2, 2))  # H⁻¹ times the slope of H, in α and in β
+    for pair in range(len(pairs)):
+        h_xx, h_yy, h_xy = (1.0, 0.0, 0.0), (1.0, 0.0, 0.0), (targets[pair], 0.0, 0.0)
+        for day in range(series.shape[1]):
+            x, y = series[pairs[pair, 0], day], series[pairs[pair, 1], day]
+            determinant = h_xx[0] * h_yy[0] - h_xy[0] * h_xy[0]
+            p_xx, p_yy, p_xy = h_yy[0] / determinant, h_xx[0] / determinant, -h_xy[0] / determinant
+            u, v = p_xx * x + p_xy * y, p_xy * x + p_yy * y
+            height -= share * (np.log(4.0 * math.pi**2 * determinant) + u * x + v * y)
+            for i in range(2):
+                d_xx, d_yy, d_xy = h_xx[i + 1], h_yy[i + 1], h_xy[i + 1]
+                m = slopes[i]
+                m[0, 0], m[0, 1] = p_xx * d_xx + p_xy * d_xy, p_xx * d_xy + p_xy * d_yy
+                m[1, 0], m[1, 1] = p_xy * d_xx + p_yy * d_xy, p_xy * d_xy + p_yy * d_yy
+                surprise = u * u * d_xx + 2.0 * u * v * d_xy + v * v * d_yy
+                score[i] += share * (surprise - m[0, 0] - m[1, 1])
+                for j in range(i + 1):
+                    n = slopes[j]
+                    trace = m[0, 0] * n[0, 0] + m[0, 1] * n[1, 0]
+                    information[i, j] += share * (trace + m[1, 0] * n[0, 1] + m[1, 1] * n[1, 1])
+            h_xx = _advance(h_xx, 1.0, x * x, np.isnan(x), alpha, beta)
+            h_yy = _advance(h_yy, 1.0, y * y, np.isnan(x), alpha, beta)
+            h_xy = _advance(h_xy, targets[pair], x * y, np.isnan(x), alpha, beta)
+    information[0, 1] = information[1, 0]
+    return height, score, information

@@ -91,14 +91,14 @@ class Deco:
         if n_assets == 1:
             return DecoFit(0.0, 0.0, 0.0, 0.0)
         summaries = daily_summaries(np.ascontiguousarray(scores.T))
-        counts, _, squares, updates = summaries[:, ~np.isnan(summaries[3])]
-        if len(counts) == 0:
+        updates = summaries[3, ~np.isnan(summaries[3])]
+        if len(updates) == 0:
             message = "No two assets moved on the same day, so they are taken to be uncorrelated."
             return DecoFit(0.0, 0.0, 0.0, 0.0, (Note("correlation-assumed", message),))
 
         floor = -1.0 / (n_assets - 1)
         low, high = REACH * floor, REACH
-        level = float(np.clip(np.average(updates, weights=squares), REACH * low, REACH * high))
+        level = average_level(summaries, n_assets)
         typical = float(updates.mean())
         # The largest α / (1 − β) with which ρ averages `level` and cannot leave its range.
         room = min(
@@ -125,6 +125,13 @@ class Deco:
             return DecoFit(level, 0.0, 0.0, level, (Note("fit-fallback", message),))
         omega, alpha, beta = estimate.values.tolist()
         return DecoFit(omega, alpha, beta, level, estimate.notes("correlation"))
+
+
+def average_level(summaries: FloatArray, n_assets: int) -> float:
+    """The mean product of two assets' scores over their mean square, within ρ's range."""
+    _, _, squares, updates = summaries[:, ~np.isnan(summaries[3])]
+    low, high = REACH * (-1.0 / (n_assets - 1)), REACH
+    return float(np.clip(np.average(updates, weights=squares), REACH * low, REACH * high))
 
 
 @kernel

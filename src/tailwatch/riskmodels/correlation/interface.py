@@ -26,6 +26,14 @@ class Correlation(Protocol):
 
 
 @runtime_checkable
+class Lopsided(Protocol):
+    """A correlation that may answer x otherwise than −x, so that a path has no mirror image."""
+
+    @property
+    def answers_falls(self) -> bool: ...
+
+
+@runtime_checkable
 class Measurable(Protocol):
     """A day's correlation that can also serve a density."""
 
@@ -49,3 +57,18 @@ class CorrelationFit(Protocol):
 
 class Dynamics(Protocol):
     def fit(self, scores: FloatArray) -> CorrelationFit: ...
+
+
+@runtime_checkable
+class GroupedDynamics(Protocol):
+    """Dynamics that need each asset's sector."""
+
+    def fit_groups(self, scores: FloatArray, groups: tuple[str, ...]) -> CorrelationFit: ...
+
+
+def fit_dynamics(
+    dynamics: Dynamics, scores: FloatArray, groups: tuple[str, ...] | None
+) -> CorrelationFit:
+    if groups is not None and isinstance(dynamics, GroupedDynamics):
+        return dynamics.fit_groups(scores, groups)
+    return dynamics.fit(scores)
