@@ -24,6 +24,7 @@ ETA = Range("gas_eta", 0.0, 0.5, stretch=5.0)
 PHI = Range("gas_phi", 0.0, 0.999, pole=1.02, stretch=0.01)
 MIN_SKEW_DEGREES = 4.0  # below this the skewed latent has no variance
 MAX_GAMMA = 1.0
+HEDGE = -0.15  # a correlation below which one asset offsets another
 # η and φ, from which the search may start.
 MOVES = ((0.02, 0.99), (0.05, 0.97), (0.1, 0.9), (0.1, 0.5))
 
@@ -157,7 +158,9 @@ def _mean_correlation(recursion: Recursion) -> float:
 def _structure_notes(recursion: Recursion, scores: FloatArray) -> tuple[Note, ...]:
     """One correlation for all, or for a sector, turns a hedge among its assets into a risk."""
     correlations, overlap = shared_correlations(scores)
-    contrary = (correlations * np.sqrt(overlap) < -3.0) & (_long_run_matrix(recursion) > 0.0)
+    # Among thousands of pairs, a few are slightly negative by chance.
+    negative = (correlations * np.sqrt(overlap) < -3.0) & (correlations < HEDGE)
+    contrary = negative & (_long_run_matrix(recursion) > 0.0)
     if len(correlations) == 2 or not contrary.any():
         return ()
     message = (

@@ -83,5 +83,5 @@ def search_notes(converged: bool, at_bounds: Sequence[str]) -> tuple[Note, ...]:
             "The copula's fit ended at the edge of what it allows for "
             f"{', '.join(names[:MOST_NAMED])}{more}."
         )
-        notes.append(Note("copula-at-bound", message))
+        notes.append(Note("copula-at-bound", message, is_minor=True))
     return tuple(notes)

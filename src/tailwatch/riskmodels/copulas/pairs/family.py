@@ -52,7 +52,7 @@ class PairFamily(ABC):
         left = np.arange(len(p))
         for step in range(MAX_STEPS):
             point, u = found[left], special.expit(found[left])
-            reached = np.clip(self.conditional(u, v[left], values), 1e-300, 1.0 - 1e-16)
+            reached = np.clip(self.conditional(u, v[left], values), 1e-15, 1.0 - 1e-15)
             miss = special.logit(reached) - target[left]
             low[left] = below = np.where(miss < 0.0, point, low[left])
             high[left] = above = np.where(miss > 0.0, point, high[left])
@@ -61,6 +61,7 @@ class PairFamily(ABC):
                 moved = point - miss * reached * (1.0 - reached) / slope
             # Newton's steps can cycle, so the few that are still going late are bisected.
             trusted = (below <= moved) & (moved <= above) & (step < MAX_STEPS // 4)
+            trusted &= reached * (1.0 - reached) > 1e-14  # a clipped value gives a false step
             found[left] = moved = np.where(trusted, moved, 0.5 * (below + above))
             left = left[np.abs(moved - point) > 1e-7]
             if not len(left):
