@@ -140,3 +140,11 @@ def test_lost_correlation_and_a_hedge_are_noted():
     assert kinds(reviewed(read_vine(twin, [0, 1, 2, 3]), scores).notes) == ["copula-understates"]
     for name in ("clayton", "c-vine-clayton", "d-vine-joe-clayton", "gas-t"):
         assert "copula-wrong-sign" in kinds(COPULAS[name].fit(scores * [1, 1, 1, -1], None).notes)
+
+
+def test_a_negative_partial_correlation_is_not_called_a_hedge():
+    target = np.array([[1, 0.7, 0.7], [0.7, 1, 0.2], [0.7, 0.2, 1]])
+    scores = copula_scores(np.random.default_rng(0), 500, target)
+    found = kinds(COPULAS["c-vine-clayton"].fit(scores, None).notes)
+    assert "copula-conditional-sign" in found
+    assert "copula-wrong-sign" not in found

@@ -6,7 +6,12 @@ from scipy import special
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.copulas.pairs.family import score_correlation
 from tailwatch.riskmodels.copulas.search import binding, search_notes
-from tailwatch.riskmodels.copulas.static import StaticFit, sign_notes, spread_notes
+from tailwatch.riskmodels.copulas.static import (
+    StaticFit,
+    shared_correlations,
+    sign_notes,
+    spread_notes,
+)
 from tailwatch.riskmodels.copulas.vines.vine import Vine
 from tailwatch.riskmodels.correlation.pairs import MIN_OVERLAP
 from tailwatch.riskmodels.findings import Note, Parameter
@@ -31,6 +36,7 @@ def reviewed(vine: Vine, scores: FloatArray, converged: bool = True) -> StaticFi
         return StaticFit(vine)
     likelihood, n_unknown, contrary, transformed = 0.0, 0, {1: 0, -1: 0}, []
     at_bounds: list[str] = []
+    n_conditional, (correlations, overlap) = 0, shared_correlations(scores)
     for edges, last in vine.walk(np.ascontiguousarray(special.ndtr(scores.T))):
         transformed.append(last)
         for edge in edges:
@@ -42,8 +48,12 @@ def reviewed(vine: Vine, scores: FloatArray, converged: bool = True) -> StaticFi
             likelihood += float(edge.pair.log_density(u, v).sum())
             names = binding(family.ranges, edge.pair.values)
             at_bounds += [vine.label(name, edge.link, edge.tree) for name in names]
+            assets = edge.link.asset, edge.link.partners[edge.tree]
             if family.sign * score_correlation(u, v) * np.sqrt(len(u)) < -2.0:
-                contrary[family.sign] += 1
+                if family.sign * correlations[assets] * np.sqrt(overlap[assets]) < -2.0:
+                    contrary[family.sign] += 1
+                else:  # common in the later trees of shares that all move together
+                    n_conditional += 1
 
     statistics = [Parameter("log_likelihood", likelihood)]
     test = rosenblatt_test(np.stack(transformed))
@@ -52,6 +62,12 @@ def reviewed(vine: Vine, scores: FloatArray, converged: bool = True) -> StaticFi
         statistics.append(Parameter("rosenblatt_p_value", test.p_value))
     notes = search_notes(converged, at_bounds) + spread_notes(vine, scores)
     notes += sign_notes(contrary[1], 1) or sign_notes(contrary[-1], -1)
+    if n_conditional:
+        message = (
+            f"Given the other assets, some pairs ({n_conditional} of them) have dependence of a "
+            "sign that the vine's family lacks, and are fitted as nearly independent."
+        )
+        notes += (Note("copula-conditional-sign", message, is_minor=True),)
     if n_unknown:
         message = (
             f"Pairs of assets with under {MIN_OVERLAP} usable days in common "
