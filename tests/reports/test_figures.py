@@ -29,7 +29,7 @@ shocks = {{ "sector:Oil" = -0.25 }}
 CONSTANTS = {"95%", "97.5%", "99%", "1%", "5%", "90%", "0.025", "0.001"}
 FIGURE = re.compile(r"−?\d[\d,]*\d?(?:\.\d+%?|%)|−?\d{1,3}(?:,\d{3})+")
 VIEWS = """forecasts portfolios weights contributions group_contributions explanations hedges
-changes total_changes stress limits trades backtests league"""
+changes total_changes stress limits trades backtests league trade_lists"""
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,7 @@ from tailwatch.flows.console import (
     open_desk,
     run_command,
 )
+from tailwatch.flows.models import models
 from tailwatch.flows.output import Format, print_rows
 from tailwatch.flows.read import read
 from tailwatch.flows.what_if import what_if
@@ -111,6 +112,7 @@ def check(desk: DeskOption = HERE) -> None:
         print(line)
 
 
+app.command()(models)
 app.command()(read)
 app.command()(what_if)
 
@@ -139,6 +141,24 @@ def report(
 
     rendered = report_day(open_desk(desk), as_of)
     finish(rendered.files, rendered.faults)
+
+
+@app.command()
+def trades(
+    portfolio: Annotated[str, typer.Argument(help="An optimised portfolio.")],
+    desk: DeskOption = HERE,
+    as_of: Annotated[
+        date | None, date_option("--as-of", "Default: the latest report's day.")
+    ] = None,
+    output: Annotated[Format, typer.Option("--format", help="How to print it.")] = Format.CSV,
+) -> None:
+    """Print the trades that lead to an optimised portfolio's weights."""
+    from tailwatch.warehouse.performance import trade_list
+
+    open_desk(desk).upgrade()
+    with open_desk(desk).warehouse.read() as db:
+        result = trade_list(db, portfolio, as_of)
+    print_rows(result.columns, result.rows, output)
 
 
 @app.command()

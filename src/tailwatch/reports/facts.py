@@ -6,6 +6,7 @@ from datetime import date
 
 from tailwatch.reports.evidence import Evidence
 from tailwatch.reports.explained import Explained
+from tailwatch.reports.optimised import Optimised
 
 # The level for which the traffic light was designed.
 LEAD_CONFIDENCE = 0.99
@@ -100,6 +101,7 @@ class Report:
     notices: tuple[Notice, ...]  # gravest first
     explained: Explained
     evidence: Evidence
+    optimised: Optimised
 
     def forecasts_of(self, model: str) -> list[Forecast]:
         """At the lead horizon."""

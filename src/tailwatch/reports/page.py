@@ -15,6 +15,7 @@ from tailwatch.reports.sections import (
     league,
     models,
     notices,
+    record,
     sources,
     stress,
     trades,
@@ -38,6 +39,7 @@ SECTIONS: dict[str, Callable[[Report], object | None]] = {
     "league": league.build,
     "backtests": backtests.build,
     "trades": trades.build,
+    "record": record.build,
     "weights": weights.build,
     "notices": notices.build_list,
 }

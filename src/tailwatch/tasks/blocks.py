@@ -64,6 +64,18 @@ class Block:
     def window(self) -> Window:
         return Window(self._synchronised(self._confirmed_window()), self.sectors)
 
+    def only(self, assets: tuple[str, ...]) -> "Block":
+        """The same days, as if the desk had no other assets."""
+        columns = [self.columns[asset] for asset in assets]
+        return replace(
+            self,
+            assets=assets,
+            kept=self.kept[columns],
+            sectors=self.sectors and tuple(self.sectors[column] for column in columns),
+            is_cash=self.is_cash[columns],
+            trading=self.trading[:, columns],
+        )
+
     def exposure(self, book: Book) -> FloatArray:
         """A book's weights on this block's assets, with a stand-in for any that it lacks."""
         weights = book.weights_on(self.columns)

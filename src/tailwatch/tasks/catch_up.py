@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tailwatch.riskmodels.models.interface import Fit
-from tailwatch.tasks.allocate import AllocationJob, describe_optimiser
+from tailwatch.tasks.allocate.optimiser import Optimiser
+from tailwatch.tasks.allocate.rules import describe_optimiser
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import FAULT, fault
 from tailwatch.tasks.fit import FitJob
 from tailwatch.tasks.forecast import ForecastJob, Labels, Order
 from tailwatch.tasks.holdings import Holdings
 from tailwatch.tasks.horizons import due_forecasts
+from tailwatch.tasks.narrowing import Limits, Subject
 from tailwatch.tasks.progress import progress
 from tailwatch.tasks.runner import Failure, Runner
 from tailwatch.tasks.settings.schema import Settings
@@ -35,7 +37,7 @@ class Work:
     block: Block
     missing: list[ForecastKey]
     books: dict[tuple[date, str], Book] = field(default_factory=dict)
-    fits: dict[str, Fit | Failure] = field(default_factory=dict)
+    fits: dict[Subject, Fit | Failure] = field(default_factory=dict)
 
     @property
     def days(self) -> list[date]:
@@ -45,12 +47,13 @@ class Work:
         wanted = {key.as_of for key in self.missing if key.portfolio == portfolio}
         return sorted(day for day in wanted if (day, portfolio) not in self.books)
 
-    def orders(self) -> dict[str, dict[date, list[Order]]]:
-        """By model and day."""
-        wanted: dict[str, dict[date, list[Order]]] = defaultdict(dict)
+    def orders(self, limits: Limits) -> dict[Subject, dict[date, list[Order]]]:
+        """By fit and day."""
+        wanted: dict[Subject, dict[date, list[Order]]] = defaultdict(dict)
         for key in self.missing:
-            if book := self.books.get((key.as_of, key.portfolio)):
-                wanted[key.model].setdefault(key.as_of, []).append(Order(book, key.horizon))
+            book = self.books.get((key.as_of, key.portfolio))
+            if book and (subject := limits.subject(key.model, self.block, book)):
+                wanted[subject].setdefault(key.as_of, []).append(Order(book, key.horizon))
         return wanted
 
 
@@ -61,6 +64,7 @@ class CatchUp:
     runner: Runner
     run_id: int
     held: Mapping[str, Holdings]
+    optimisers: Mapping[str, Optimiser]
     faults: list[Notice] = field(default_factory=list)
     _notices: list[Notice] = field(default_factory=list)
     _parameters: list[ParameterRow] = field(default_factory=list)
@@ -84,7 +88,9 @@ class CatchUp:
         risk, models = self.settings.risk, self.settings.models.fitted
         works = [Work(block, []) for block in blocks]
         work_of = {day: work for work in works for day in work.block.dates}
-        for key in due_forecasts(self.db, risk, models, list(work_of), last_days):
+        due = due_forecasts(self.db, risk, models, list(work_of), last_days)
+        block_of = {day: work.block for day, work in work_of.items()}
+        for key in Limits(self.settings).worth_trying(self.db, due, block_of):
             work_of[key.as_of].missing.append(key)
         return [work for work in works if work.missing]
 
@@ -98,48 +104,65 @@ class CatchUp:
                 self._add_books(work, books, held.kind, held.description)
 
     def _allocate(self, wave: Sequence[Work], keep_fits: bool) -> None:
+        """All blocks at once where possible, then in date order what needs the day before."""
         wanted = [
-            (work, name, portfolio, days)
+            (work, each)
             for work in wave
-            for name, portfolio in self.settings.portfolios.items()
-            if portfolio.optimise and (days := work.days_without_book(name))
+            for each in self.optimisers.values()
+            if work.days_without_book(each.name)
         ]
-        self._fit(((work, portfolio.model) for work, _, portfolio, _ in wanted), keep_fits)
+        self._fit(((work, Subject(each.mandate.model)) for work, each in wanted), keep_fits)
+        self._optimise([(work, each) for work, each in wanted if not each.mandate.follows_itself])
+        for work in wave:
+            left = [
+                each for own, each in wanted if own is work and work.days_without_book(each.name)
+            ]
+            self._optimise([(work, each) for each in left], is_last_try=True)
+
+    def _optimise(
+        self, wanted: Sequence[tuple[Work, Optimiser]], is_last_try: bool = False
+    ) -> None:
         jobs = []
-        for work, name, portfolio, days in wanted:
-            fit = work.fits[portfolio.model]
-            if isinstance(fit, Failure):
-                self._notices.append(fault(fit, days, name))
-                continue
-            earlier = [day for day in work.block.dates if day < days[0]]
-            previous = work.books.get((earlier[-1], name)) if earlier else None
-            job = AllocationJob(name, portfolio, work.block, fit, tuple(days), previous)
-            jobs.append((work, job))
+        for work, each in wanted:
+            fit, days = work.fits[Subject(each.mandate.model)], work.days_without_book(each.name)
+            if not isinstance(fit, Failure):
+                day_before = each.day_before(work.block.dates[0])
+                earlier = {
+                    (b.as_of, b.portfolio): b for b in stored_books(self.db, day_before, day_before)
+                }
+                jobs.append((work, each.job(work.block, fit, days, earlier | work.books)))
+            elif is_last_try:
+                self._notices.append(fault(fit, days, each.name))
         results = self.runner.map([job for _, job in jobs])
-        for (work, job), books in zip(jobs, results, strict=True):
-            if isinstance(books, Failure):
-                self._notices.append(fault(books, job.days, job.name))
-            else:
-                self._add_books(work, books, "optimised", describe_optimiser(job.portfolio))
+        for (work, job), found in zip(jobs, results, strict=True):
+            if not isinstance(found, Failure):
+                self._add_books(
+                    work, found.books, "optimised", describe_optimiser(job.rules.mandate)
+                )
+                self._notices += found.notices
+            elif is_last_try:
+                self._notices.append(fault(found, [day.as_of for day in job.days], job.name))
 
     def _forecast(self, wave: Sequence[Work], keep_fits: bool) -> None:
-        wanted = [(work, *each) for work in wave for each in work.orders().items()]
-        self._fit(((work, model) for work, model, _ in wanted), keep_fits)
+        limits = Limits(self.settings)
+        wanted = [(work, *each) for work in wave for each in work.orders(limits).items()]
+        self._fit(((work, subject) for work, subject, _ in wanted), keep_fits)
         jobs = []
-        for work, model, orders in wanted:
-            fit = work.fits[model]
+        for work, subject, orders in wanted:
+            fit, model, only = work.fits[subject], subject.model, subject.portfolio
             if isinstance(fit, Failure):
-                self._notices.append(fault(fit, list(orders), model=model))
+                self._notices.append(fault(fit, list(orders), only, model))
                 continue
+            block = subject.narrowed(work.block)
             definition, confidence = self.settings.definition(model), self.settings.risk.confidence
             explains = model == self.settings.models.explaining
             jobs.append(
-                ForecastJob(model, definition, work.block, fit, orders, confidence, explains)
+                ForecastJob(model, definition, block, fit, orders, confidence, explains, only)
             )
         rows: list[ForecastRow] = []
         for job, found in zip(jobs, self.runner.map(jobs), strict=True):
             if isinstance(found, Failure):
-                self._notices.append(fault(found, list(job.orders), model=job.model))
+                self._notices.append(fault(found, list(job.orders), job.portfolio, job.model))
             else:
                 rows += found.rows
                 self._parameters += found.parameters
@@ -153,35 +176,38 @@ class CatchUp:
         self.faults += [notice for notice in self._notices if notice.kind == FAULT]
         self._notices, self._parameters = [], []
 
-    def _fit(self, wanted: Iterable[tuple[Work, str]], keep: bool) -> None:
+    def _fit(self, wanted: Iterable[tuple[Work, Subject]], keep: bool) -> None:
         """Give each block these models' fits. Only a run's last fits are worth keeping."""
-        sharing: dict[tuple[str, date, str], list[tuple[Work, FitJob]]] = defaultdict(list)
-        for work, name in wanted:
-            if name not in work.fits:
+        sharing: dict[tuple[str, date, str], list[tuple[Work, Subject, FitJob]]]
+        sharing = defaultdict(list)
+        for work, subject in wanted:
+            if subject not in work.fits:
+                name, block = subject.model, subject.narrowed(work.block)
                 model, definition = self.settings.models.model(name), self.settings.definition(name)
-                job = FitJob(name, model, definition, work.block)
-                sharing[job.identity].append((work, job))
-        jobs = {identity: same[0][1] for identity, same in sharing.items()}
+                job = FitJob(name, model, definition, block, subject.portfolio)
+                sharing[job.identity].append((work, subject, job))
+        jobs = {identity: same[0][2] for identity, same in sharing.items()}
         fits: dict[tuple[str, date, str], Fit | Failure] = {
             identity: stored for identity, job in jobs.items() if (stored := job.load(self.db))
         }
         new = [job for identity, job in jobs.items() if identity not in fits]
-        latest = {job.name: job for job in new}
+        latest = {job.slot: job for job in new}
         for job, fit in zip(new, self.runner.map(new), strict=True):
             fits[job.identity] = fit
             if not isinstance(fit, Failure):
-                labels = Labels(job.block, job.name)
+                labels = Labels(job.block, job.name, job.portfolio)
                 self._parameters += labels.parameters(fit.parameters, job.definition)
-                if keep and latest[job.name] is job:
+                if keep and latest[job.slot] is job:
                     job.keep(self.db, fit)
         for identity, same in sharing.items():
-            for work, job in same:
-                self._add_fit(work, job, fits[identity])
+            for work, subject, job in same:
+                self._add_fit(work, subject, job, fits[identity])
 
-    def _add_fit(self, work: Work, job: FitJob, fit: Fit | Failure) -> None:
-        work.fits[job.name] = fit
+    def _add_fit(self, work: Work, subject: Subject, job: FitJob, fit: Fit | Failure) -> None:
+        work.fits[subject] = fit
         if not isinstance(fit, Failure):
-            self._notices += Labels(work.block, job.name).notices(fit.notes, work.days)
+            labels = Labels(job.block, job.name, job.portfolio)
+            self._notices += labels.notices(fit.notes, work.days)
 
     def _add_books(self, work: Work, books: Sequence[Book], kind: str, description: str) -> None:
         work.books.update({(book.as_of, book.portfolio): book for book in books})

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailwatch import __version__
 from tailwatch.errors import InputError
-from tailwatch.tasks.allocate import describe_optimiser
+from tailwatch.tasks.allocate.rules import describe_optimiser
 from tailwatch.tasks.blocks import blocks
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.inputs import Inputs, read_inputs

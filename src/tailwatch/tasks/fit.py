@@ -17,6 +17,7 @@ class FitJob:
     model: Model
     definition: str
     block: Block
+    portfolio: str | None = None  # set if the block holds only this portfolio's assets
 
     @property
     def label(self) -> str:
@@ -26,19 +27,24 @@ class FitJob:
         return self.model.fit(self.block.window())
 
     def load(self, db: Database) -> Fit | None:
-        payload = fits.stored_fit(db, self.name, self.block.fitted_on, self._cache_key)
+        payload = fits.stored_fit(db, self.slot, self.block.fitted_on, self._cache_key)
         try:
             return load_fit(payload) if payload else None
         except ValueError:
             return None
 
     def keep(self, db: Database, fit: Fit) -> None:
-        fits.keep_fit(db, self.name, self.block.fitted_on, self._cache_key, dump_fit(fit))
+        fits.keep_fit(db, self.slot, self.block.fitted_on, self._cache_key, dump_fit(fit))
+
+    @property
+    def slot(self) -> str:
+        """The name under which the fit is cached."""
+        return f"{self.name} for {self.portfolio}" if self.portfolio else self.name
 
     @property
     def identity(self) -> tuple[str, date, str]:
         """Equal for jobs that give the same fit, as the blocks of one refit do."""
-        return self.name, self.block.fitted_on, self._cache_key
+        return self.slot, self.block.fitted_on, self._cache_key
 
     @property
     def _cache_key(self) -> str:

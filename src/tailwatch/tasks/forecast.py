@@ -51,6 +51,7 @@ class ForecastJob:
     orders: Mapping[date, Sequence[Order]]  # shortest horizon first, so that paths are walked once
     confidence: tuple[float, ...]
     explains: bool = False  # whether the report charts this model's dependence
+    portfolio: str | None = None  # set if the block holds only this portfolio's assets
 
     @property
     def label(self) -> str:
@@ -69,8 +70,9 @@ class ForecastJob:
             if self.explains and isinstance(outlook, JointOutlook):
                 figures = average_dependence(outlook.scenarios().returns)
                 found.dependence += [DependenceRow(day, self.model, *figures)] if figures else []
-            found.log_scores += log_score_rows(outlook, day, self.model)
-        if self.block.fitted_on in self.orders:
+            if self.portfolio is None:  # scores and health are kept for fits of the whole desk
+                found.log_scores += log_score_rows(outlook, day, self.model)
+        if self.portfolio is None and self.block.fitted_on in self.orders:
             found.health = health_rows(self.fit, self.block, self.model)
         return found
 
@@ -145,6 +147,7 @@ class Labels:
                 each.value,
                 self._asset(each.asset),
                 self.portfolio,
+                each.standard_error,
             )
             for each in parameters
         ]

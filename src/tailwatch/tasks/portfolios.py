@@ -7,8 +7,9 @@ from datetime import date
 import numpy as np
 
 from tailwatch.errors import InputError
-from tailwatch.riskmodels.allocation.constraints import require_feasible
 from tailwatch.riskmodels.allocation.errors import AllocationError
+from tailwatch.tasks.allocate.optimiser import Optimiser
+from tailwatch.tasks.allocate.rules import Rules
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import FAULT, fault
 from tailwatch.tasks.holdings import Holdings
@@ -18,6 +19,7 @@ from tailwatch.tasks.holdings.rules import equal_weights, value_weights
 from tailwatch.tasks.inputs import Inputs
 from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited
 from tailwatch.tasks.market.series import read_series
+from tailwatch.tasks.narrowing import Limits
 from tailwatch.tasks.runner import Failure
 from tailwatch.tasks.settings.portfolios import Portfolio
 from tailwatch.tasks.settings.schema import Settings
@@ -32,6 +34,7 @@ RAISED_AFRESH = (FAULT, POSITIONS_CHANGED, LATE_PRICES, SOURCE_DOWN)
 @dataclass
 class Opened:
     held: dict[str, Holdings] = field(default_factory=dict)
+    optimisers: dict[str, Optimiser] = field(default_factory=dict)
     last_days: dict[str, date] = field(default_factory=dict)  # of the portfolios with no fault
     notices: list[Notice] = field(default_factory=list)
 
@@ -52,18 +55,41 @@ def open_portfolios(
     """Bad input stops the night only if no portfolio is left."""
     opener = _Opener(db, settings, inputs, {day: b for b in blocks for day in b.dates})
     opened, late = Opened(), awaited(inputs.market)
+    limits, latest = Limits(settings), []
+    limits.require_desk("models.copula", settings.models.explaining, blocks[-1])
     for name, portfolio in settings.portfolios.items():
+        if portfolio.optimise:
+            limits.require_desk(f"portfolios.{name}.model", portfolio.model, blocks[-1])
+    # Held portfolios first, since an optimiser may start from one.
+    for name, portfolio in sorted(
+        settings.portfolios.items(), key=lambda each: bool(each[1].optimise)
+    ):
         try:
             held, last_day, notices = opener.open(name, portfolio, late)
+            block, book = opener.blocks[last_day], held.book_on(last_day)
+            limits.require_headline(settings.models.headline, block, book)
+            if start := portfolio.start_from:
+                if start not in opened.last_days:
+                    raise InputError(f'It starts from "{start}", which could not be read.')
+                last_day = min(last_day, opened.last_days[start])
+            if portfolio.optimise:
+                opened.optimisers[name] = opener.optimiser(name, portfolio, last_day)
         except (InputError, AllocationError) as error:
             opened.notices.append(fault(Failure.of(error), blocks[-1].dates[-1:], name))
             continue
         if not portfolio.optimise:
             opened.held[name] = held
+        latest.append((block, book))
         opened.last_days[name] = last_day
         opened.notices += notices
     if not opened.last_days:
         raise InputError(opened.describe_faults())
+    if not opened.faults:  # or else the portfolio that a model is meant for may be among them
+        for model in settings.models.fitted:
+            limits.require_use(db, model, latest)
+    opened.last_days = {
+        n: opened.last_days[n] for n in settings.portfolios if n in opened.last_days
+    }
     return opened
 
 
@@ -84,10 +110,7 @@ class _Opener:
         books = {day: held.book_on(day) for day in wanted}
         last_day, notices = self._last_day([books[day] for day in recent], late)
         new = [book for day, book in books.items() if day <= last_day and day not in booked]
-        if portfolio.optimise:
-            n_investable = self.blocks[last_day].investable(last_day).sum()
-            require_feasible(int(n_investable), portfolio.max_weight)
-        else:
+        if not portfolio.optimise:
             self._require_prices(books[last_day], portfolio)
             notices += self._changed_since_issue(books[last_day])
             for book in new or [books[last_day]]:
@@ -107,6 +130,14 @@ class _Opener:
             )
             notices.append(Notice(last_day, last_day, SOURCE_DOWN, message, "error", name))
         return held, last_day, notices
+
+    def optimiser(self, name: str, portfolio: Portfolio, last_day: date) -> Optimiser:
+        market = self.inputs.market
+        found = Optimiser(
+            name, Rules.of(portfolio, market), portfolio.nav, market, min(self.blocks)
+        )
+        found.require_feasible(self.blocks[last_day], last_day)
+        return found
 
     def _holdings(self, name: str, portfolio: Portfolio, days: Sequence[date]) -> Holdings:
         """An optimiser may buy anything, so until it has chosen, it counts as equal weights."""

@@ -1,22 +1,19 @@
 """Gathering all that one report says from the warehouse's views."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Self
 
 from tailwatch import __version__
-from tailwatch.reports import explained, facts
+from tailwatch.reports import explained, facts, optimised
 from tailwatch.reports.evidence import Count, Evidence, Standing
-from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY
-from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.tasks.backtest import RECENT_DAYS
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, settings_hash_of
 from tailwatch.warehouse.report_explained import ExplainedDay
+from tailwatch.warehouse.report_optimised import OptimisedDay
 from tailwatch.warehouse.runs import fact
-
-_SUMMARIES = {HOUSE: HOUSE_SUMMARY} | {name: preset.summary for name, preset in PRESETS.items()}
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,8 @@ class ReportOptions:
     portfolios: tuple[str, ...]
     currency: str | None = None
     disclaimer: str | None = None
+    summaries: Mapping[str, str] = field(default_factory=dict)
+    limited: frozenset[str] = frozenset()  # models that are shown only where they forecast
 
     @classmethod
     def of(cls, db: Database, settings: Settings, portfolios: Iterable[str]) -> Self:
@@ -35,6 +34,8 @@ class ReportOptions:
             portfolios=tuple(portfolios),
             currency=fact(db, "currency") or None,
             disclaimer=settings.report.disclaimer,
+            summaries={name: settings.models.summary(name) for name in settings.models.names},
+            limited=frozenset(filter(settings.models.most_assets, settings.models.names)),
         )
 
 
@@ -51,8 +52,9 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         as_of=day.as_of,
         version=__version__,
         models=tuple(
-            facts.Model(name, _SUMMARIES.get(name))
+            facts.Model(name, options.summaries.get(name))
             for name in dict.fromkeys((options.headline, *options.models))
+            if name not in options.limited or any(each.model == name for each in forecasts)
         ),
         currency=options.currency,
         disclaimer=options.disclaimer,
@@ -69,6 +71,12 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         notices=notices,
         explained=_explained(ExplainedDay(day, lead.model, lead.confidence)),
         evidence=Evidence(day.league(Standing, lead.confidence), day.counts(Count, lead.model)),
+        optimised=optimised.Optimised(
+            trade_lists=OptimisedDay(day).trade_lists(optimised.TradeList),
+            wealth=OptimisedDay(day).wealth(optimised.Wealth),
+            measures=OptimisedDay(day).measures(optimised.Measures),
+            frontier=OptimisedDay(day).frontier(optimised.FrontierPoint),
+        ),
     )
 
 

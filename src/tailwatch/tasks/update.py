@@ -105,7 +105,7 @@ class _Update:
         _log_warnings(opened)
         last_days = opened.last_days
         overdue = self._overdue(market, last_days) if not interrupted else {}
-        catch_up = CatchUp(db, settings, self.runner, run_id, opened.held)
+        catch_up = CatchUp(db, settings, self.runner, run_id, opened.held, opened.optimisers)
         with self.desk.warehouse.resumable(self.plan):
             with self.runner.timing("forecast"):
                 catch_up.run(planned, last_days)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.models.house import HOUSE
+from tailwatch.riskmodels.models.interface import Outlook, Prediction
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.explain.replay import Replay
@@ -20,6 +22,7 @@ from tailwatch.tasks.holdings.lines import Valuation
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.inputs import stored_market
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.narrowing import Limits, Subject
 from tailwatch.tasks.settings.base import nearest
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.limits import Limit
@@ -138,14 +141,22 @@ def _headline(
     settings, name, day = replay.settings, books[0].portfolio, books[0].as_of
     models, block = settings.models, replay.block(day)
     members = models.members if models.headline == HOUSE else (models.headline,)
-    outlooks = [replay.outlooks(member, block, day)[0] for member in members]
+    limits = Limits(settings)
     if models.headline == HOUSE:
         house, excess = models.house, models.house.shock.excess(block.returns_on(day))
         known = TrackRecords(replay.db, replay.market, days, {}).known_on(name, day)
         record = house.calibration.record(*known, settings.portfolios[name].optimise is not None)
 
+    @cache
+    def outlook_for(subject: Subject) -> Outlook:
+        return replay.outlooks(subject.model, subject.narrowed(block), day)[0]
+
+    def predict(member: str, book: Book, horizon: int) -> Prediction:
+        subject = limits.require_headline(member, block, book)
+        return outlook_for(subject).predict(subject.narrowed(block).exposure(book), horizon)
+
     def forecast(book: Book, horizon: int) -> Summary:
-        predictions = [each.predict(block.exposure(book), horizon) for each in outlooks]
+        predictions = [predict(member, book, horizon) for member in members]
         found = [Summary.of(each.distribution, settings.risk.confidence) for each in predictions]
         if models.headline != HOUSE:
             return found[0]

@@ -67,6 +67,27 @@ class TradeRow:
     asset: str
     weight_before: float
     weight_after: float
+    price: float | None  # of one share, in the base currency
+
+
+@dataclass(frozen=True)
+class TradeListRow:
+    target: str
+    turnover: float
+    cost: float
+    confidence: float
+    es_before: float
+    es_after: float
+
+
+@dataclass(frozen=True)
+class FrontierRow:
+    point: int | None
+    confidence: float
+    horizon: int
+    basis: str
+    expected_return: float
+    es: float
 
 
 @dataclass(frozen=True)
@@ -87,6 +108,8 @@ class Explanation:
     changes: list[ChangeRow] = field(default_factory=list)
     stress: list[StressRow] = field(default_factory=list)
     trades: list[TradeRow] = field(default_factory=list)
+    trade_lists: list[TradeListRow] = field(default_factory=list)
+    frontiers: list[FrontierRow] = field(default_factory=list)
 
 
 def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Explanation]) -> None:
@@ -97,7 +120,12 @@ def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Expl
 
 
 def forget_explanations_from(db: Database, first: date) -> None:
-    for table in (*(each.name for each in fields(Explanation)), "dependence", "limits"):
+    for table in (
+        *(each.name for each in fields(Explanation)),
+        "dependence",
+        "limits",
+        "performance",
+    ):
         db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
 
 

@@ -16,6 +16,7 @@ class ParameterRow:
     value: float
     asset: str | None = None
     portfolio: str | None = None
+    standard_error: float | None = None
 
 
 def stored_fit(db: Database, model: str, fitted_on: date, definition: str) -> bytes | None:

@@ -5,11 +5,23 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
+from tailwatch.riskmodels.allocation import shortfall, variance
+from tailwatch.riskmodels.allocation.constraints import Constraints
 from tailwatch.riskmodels.allocation.errors import AllocationError
-from tailwatch.riskmodels.allocation.objectives import minimum_es, minimum_variance
 from tailwatch.riskmodels.risk.measures import expected_shortfall
 from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tests.riskmodels.simulation import market
+
+
+def minimum_es(scenarios, confidence, max_weight=1.0, start=None):
+    constraints = Constraints.long_only(scenarios.returns.shape[1], max_weight)
+    return shortfall.minimum_es(scenarios, confidence, constraints, start=start)
+
+
+def minimum_variance(scenarios, max_weight=1.0):
+    constraints = Constraints.long_only(scenarios.returns.shape[1], max_weight)
+    return variance.minimum_variance(scenarios, constraints)
+
 
 RETURNS = market(810, 12) * np.linspace(0.5, 3, 12) + np.linspace(0, 0.01, 12)
 OBJECTIVES = {"es": partial(minimum_es, confidence=0.975), "variance": minimum_variance}

@@ -13,8 +13,8 @@ REASONS = {
     "refit": ("the models were refitted", "the models were refitted"),
     "revised data": ("prices were revised", "prices were revised"),
     "adjustment": (
-        "its own recent returns point to more risk",
-        "its own recent returns point to less risk",
+        "recent returns point to more risk",
+        "recent returns point to less risk",
     ),
 }
 

@@ -5,6 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from tailwatch.riskmodels.allocation.constraints import Linear
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.scenarios import Scenarios
@@ -18,6 +19,15 @@ def new_solver() -> Any:
     solver.setOptionValue("presolve", "off")  # it finds nothing in a dense programme
     solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
     solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+    return solver
+
+
+def primal_solver(linear: Linear) -> Any:
+    """With the constraints, and as yet no objective."""
+    solver, matrix = new_solver(), linear.matrix
+    solver.addVars(len(linear.floors), linear.floors, linear.caps)
+    entries = (matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    solver.addRows(len(linear.lower), linear.lower, linear.upper, *entries)
     return solver
 
 

@@ -1,17 +1,20 @@
 """Explaining every portfolio on one day."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
+from tailwatch.riskmodels.allocation.errors import AllocationError
+from tailwatch.tasks.allocate.review import frontier, store_track_record
 from tailwatch.tasks.explain.changes import Changes, Stored
 from tailwatch.tasks.explain.replay import Replay
 from tailwatch.tasks.explain.sources import Sources
 from tailwatch.tasks.explain.stress import Stress
-from tailwatch.tasks.explain.trades import proposed_trades
+from tailwatch.tasks.explain.trades import Trades
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.runner import Failure
 from tailwatch.tasks.settings.schema import Settings
-from tailwatch.warehouse.books import stored_books
+from tailwatch.warehouse.books import Book, stored_books
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import Explanation, day_to_compare, replace_explanations
 from tailwatch.warehouse.forecasts import ForecastKey, stored_forecasts
@@ -27,9 +30,8 @@ def explain_day(db: Database, settings: Settings, market: Market, day: date) -> 
     explainer, books = None, {name: each.book for name, each in today.items()}
     for name, stored in today.items():
         try:
-            explainer = explainer or _Explainer.of(Replay(db, settings, market), day)
+            explainer = explainer or _Explainer.of(Replay(db, settings, market), day, books)
             found[name] = explainer.explain(stored)
-            found[name].trades = proposed_trades(db, settings, market, stored.book, books)
         except Exception as error:
             message = f"There are no contributions, changes or stress. {Failure.of(error).reason}"
             notices.append(Notice(day, day, NOT_EXPLAINED, message, "error", name))
@@ -42,19 +44,27 @@ class _Explainer:
     replay: Replay
     sources: Sources
     stress: Stress
+    trades: Trades
     earlier: dict[date, tuple[Changes, dict[str, Stored]]]
 
     @classmethod
-    def of(cls, replay: Replay, day: date) -> "_Explainer":
+    def of(cls, replay: Replay, day: date, books: dict[str, Book]) -> "_Explainer":
         block, settings, market = replay.block(day), replay.settings, replay.market
         (scenarios,) = replay.scenarios(block, day)
         sources = Sources(market, block, settings.models.explaining, scenarios)
-        return cls(replay, sources, Stress(market, block, scenarios, settings.stress), {})
+        stress = Stress(market, block, scenarios, settings.stress)
+        return cls(replay, sources, stress, Trades(replay, block, scenarios, books), {})
 
     def explain(self, today: Stored) -> Explanation:
         book, db, settings = today.book, self.replay.db, self.replay.settings
         found = self.sources.explain(book, today.headline)
         found.stress = self.stress.explain(book)
+        self.trades.explain(book, found)
+        if (mandate := settings.portfolios[book.portfolio]).optimise:
+            store_track_record(db, self.replay.market, mandate, book)
+            # Bounds that cannot hold have no frontier, and the day's notices say why.
+            with suppress(AllocationError):
+                found.frontiers = list(frontier(self.replay, mandate, book))
         headline = settings.models.headline
         since = day_to_compare(db, book.portfolio, headline, book.as_of, LONGEST_COMPARISON)
         if since and since in self.replay.market.rows:

@@ -19,7 +19,7 @@ class Replay:
     db: Database
     settings: Settings
     market: Market
-    _fits: dict[tuple[str, date], Fit] = field(default_factory=dict)
+    _fits: dict[tuple[str, date, tuple[str, ...]], Fit] = field(default_factory=dict)
 
     def block(self, day: date, until: date | None = None) -> Block:
         """The block of that day's refit, running on to `until` as if no refit came between."""
@@ -30,7 +30,7 @@ class Replay:
         return block_of(self.market, span, settings.estimation, settings.data.synchronise)
 
     def outlooks(self, model: str, block: Block, *days: date) -> list[Outlook]:
-        if (key := (model, block.fitted_on)) not in self._fits:
+        if (key := (model, block.fitted_on, block.assets)) not in self._fits:
             settings = self.settings
             job = FitJob(model, settings.models.model(model), settings.definition(model), block)
             self._fits[key] = job.load(self.db) or job.run()

@@ -8,12 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.stress import passed_on, with_proxies, worst_period
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.settings.base import nearest
+from tailwatch.tasks.market.groups import named_groups
 from tailwatch.tasks.settings.limits import Shock
 from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.explanations import StressRow
@@ -45,21 +44,9 @@ def shocked_assets(name: str, shock: Shock, market: Market) -> dict[str, float]:
     """An asset's own shock outranks its group's."""
     by_group: dict[str, float] = {}
     for key, size in shock.shocks.items():
-        if key in market.columns:
-            continue
-        attribute, _, member = key.partition(":")
-        members = market.members(attribute.strip().lower())
-        found = [
-            asset
-            for asset in market.assets
-            if (members.get(asset) or "").casefold() == member.strip().casefold() != ""
-        ]
-        if not found:
-            raise InputError(
-                f'stress.{name}: "{key}" is no asset with prices, and no group such as '
-                f'"sector:Energy". {nearest(key, market.assets)}'
-            )
-        by_group |= dict.fromkeys(found, size)
+        if key not in market.columns:
+            for assets in named_groups(key, market, f"stress.{name}").values():
+                by_group |= dict.fromkeys(sorted(assets), size)
     return by_group | {key: size for key, size in shock.shocks.items() if key in market.columns}
 
 

@@ -1,42 +1,83 @@
 """The trades that would take a portfolio to proposed weights."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.settings.schema import Settings
+from tailwatch.riskmodels.allocation.performance import drifted
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.risk.measures import expected_shortfall
+from tailwatch.tasks.blocks import Block
+from tailwatch.tasks.explain.replay import Replay
 from tailwatch.warehouse.books import Book, stored_books
-from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.explanations import TradeRow
+from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
 
 
-def proposed_trades(
-    db: Database, settings: Settings, market: Market, book: Book, books: Mapping[str, Book]
-) -> list[TradeRow]:
-    """A held portfolio is compared with each optimised one, and that with its own day before."""
-    if not settings.portfolios[book.portfolio].optimise:
-        targets = [each for name, each in books.items() if settings.portfolios[name].optimise]
-        return [row for target in targets for row in _between(book, target)]
-    day_before = market.dates[market.rows[book.as_of] - 1]
-    for earlier in stored_books(db, day_before, day_before):
-        if earlier.portfolio == book.portfolio:
-            return _between(_drifted(earlier, market), book)
-    return []
+@dataclass(frozen=True)
+class Trades:
+    replay: Replay
+    block: Block
+    scenarios: FloatArray
+    books: Mapping[str, Book]  # the day's, by portfolio
 
+    def explain(self, book: Book, found: Explanation) -> None:
+        for held, target in self._pairs(book):
+            mandate = self.replay.settings.portfolios[target.portfolio]
+            rows = list(self._between(held, target))
+            turnover = sum(abs(each.weight_after - each.weight_before) for each in rows)
+            before, after = (
+                expected_shortfall(
+                    -(self.scenarios @ self.block.exposure(each)), mandate.confidence
+                )
+                for each in (held, target)
+            )
+            found.trades += rows
+            found.trade_lists.append(
+                TradeListRow(
+                    target.portfolio,
+                    turnover,
+                    mandate.cost * turnover,
+                    mandate.confidence,
+                    before,
+                    after,
+                )
+            )
 
-def _drifted(book: Book, market: Market) -> Book:
-    """At the next close, if nothing is traded."""
-    returns = market.booked[market.rows[book.as_of] + 1, [market.columns[a] for a in book.assets]]
-    return replace(book, weights=book.weights * (1.0 + returns) / (1.0 + book.weights @ returns))
+    def _pairs(self, book: Book) -> Iterator[tuple[Book, Book]]:
+        """A held portfolio goes to the optimised ones that start from it, or else to each free one.
 
+        An optimised one comes from where it starts, or from its own weights of the day before.
+        """
+        portfolios, market = self.replay.settings.portfolios, self.replay.market
+        mandate = portfolios[book.portfolio]
+        if not mandate.optimise:
+            starts = {n: portfolios[n].start_from for n in self.books if portfolios[n].optimise}
+            wanted = book.portfolio if book.portfolio in starts.values() else None
+            yield from ((book, self.books[name]) for name in starts if starts[name] == wanted)
+        elif mandate.start_from and mandate.start_from in self.books:
+            yield self.books[mandate.start_from], book
+        else:
+            row = market.rows[book.as_of]
+            for each in stored_books(self.replay.db, market.dates[row - 1], market.dates[row - 1]):
+                if each.portfolio == book.portfolio:
+                    returns = np.append(market.booked_as_first_seen(row), 0.0)
+                    own = returns[[market.columns.get(asset, -1) for asset in each.assets]]
+                    yield replace(each, weights=drifted(each.weights, own)), book
 
-def _between(held: Book, target: Book) -> list[TradeRow]:
-    assets = sorted({*held.assets, *target.assets})
-    columns = {asset: column for column, asset in enumerate(assets)}
-    before, after = held.weights_on(columns), target.weights_on(columns)
-    return [
-        TradeRow(target.portfolio, assets[column], before[column], after[column])
-        for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist()
-    ]
+    def _between(self, held: Book, target: Book) -> Iterator[TradeRow]:
+        market, assets = self.replay.market, sorted({*held.assets, *target.assets})
+        columns, row = (
+            {asset: column for column, asset in enumerate(assets)},
+            market.rows[target.as_of],
+        )
+        before, after = held.weights_on(columns), target.weights_on(columns)
+        for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist():
+            price, place = None, market.columns.get(assets[column])
+            if (
+                place is not None
+                and market.listed[row, place]
+                and not market.series[place].is_returns
+            ):
+                price = float(market.series[place].value(np.array([row]), row)[0])
+            yield TradeRow(target.portfolio, assets[column], before[column], after[column], price)

@@ -73,6 +73,13 @@ class Market:
     def columns(self) -> dict[str, int]:
         return {asset: column for column, asset in enumerate(self.assets)}
 
+    def booked_as_first_seen(self, row: int) -> FloatArray:
+        booked: FloatArray = self.booked[row].copy()
+        for each in self.first_seen:
+            if each.stands_on(row):
+                booked[each.column] = each.booked[row - each.row]
+        return booked
+
     def realised_return(self, book: Book, horizon: int, as_first_seen: bool = False) -> float:
         """The return of buying these weights at the close and holding them.
 

@@ -1,40 +1,68 @@
 """The `[models]` table."""
 
-from typing import Annotated
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Annotated, Any, cast
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
-from tailwatch.riskmodels.models.house import HOUSE, OWN_RETURN_MEMBER, House
+from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY, OWN_RETURN_MEMBER, House
 from tailwatch.riskmodels.models.interface import Model
-from tailwatch.riskmodels.models.presets import PRESETS
+from tailwatch.riskmodels.models.presets import PRESETS, Preset
+from tailwatch.riskmodels.models.reshaped import Reshaped
 from tailwatch.tasks.settings.base import Many, Table, nearest
+from tailwatch.tasks.settings.composed import Composed
+
+# Whether it is known depends on `models.define`, so the table that holds it checks that.
+ModelName = Annotated[str, AfterValidator(lambda name: name.lower())]
 
 
-def _known_model(name: str) -> str:
-    known = (HOUSE, *PRESETS)
-    if name.lower() not in known:
-        raise ValueError(f'"{name}" is not a known model. {nearest(name, known)}')
-    return name.lower()
+def require_known(name: str, defined: Collection[str], key: str = "") -> None:
+    if name not in (known := (HOUSE, *PRESETS, *defined)):
+        raise ValueError(f'{key}"{name}" is not a known model. {nearest(name, known)}')
 
 
-def has_scenarios(name: str) -> bool:
-    """Whether the model simulates every asset, and not only a portfolio's return."""
-    return name != HOUSE and PRESETS[name].model.joint
+def _new_names(defined: dict[str, Composed]) -> dict[str, Composed]:
+    by_name: dict[str, Composed] = {}
+    for name, composed in defined.items():
+        if not re.fullmatch(r"\w[\w.-]{0,39}", name):
+            raise ValueError(
+                f'"{name}" cannot name a model. Use up to 40 letters, digits and "-_.".'
+            )
+        if name.lower() in (HOUSE, *PRESETS, *by_name):
+            raise ValueError(f'"{name}" is already the name of a model. Choose another.')
+        by_name[name.lower()] = composed
+    return by_name
 
 
-def _copula(name: str) -> str:
-    if not has_scenarios(name):
-        raise ValueError(f'"{name}" is not a copula. Name one, such as "dcc-t".')
-    return name
-
-
-ModelName = Annotated[str, AfterValidator(_known_model)]
+def _with_standard_errors(model: Any) -> Any:
+    if isinstance(model, Reshaped):
+        return replace(model, model=_with_standard_errors(model.model))
+    if not hasattr(model, "margin"):
+        return model
+    return replace(model, margin=replace(model.margin, standard_errors=True))
 
 
 class Models(Table):
+    define: Annotated[dict[str, Composed], AfterValidator(_new_names)] = Field(default_factory=dict)
     run: Many[ModelName] = ("dcc-t", "deco-t", "fhs", "ewma", "hs")
     headline: ModelName = HOUSE
-    copula: Annotated[ModelName, AfterValidator(_copula)] = "dcc-t"  # on which house rests
+    copula: ModelName = "dcc-t"  # on which house rests
+    standard_errors: bool = False
+
+    @field_validator("run", "headline", "copula")
+    @classmethod
+    def _known(cls, given: Any, info: ValidationInfo) -> Any:
+        if "define" not in info.data:  # it was refused, and its own error comes first
+            return given
+        defined = info.data["define"]
+        for name in given if isinstance(given, tuple) else (given,):
+            require_known(name, defined)
+        models = cls.model_construct(define=defined)
+        if info.field_name == "copula" and not models.has_scenarios(given):
+            raise ValueError(f'"{given}" is not a copula. Name one, such as "dcc-t".')
+        return given
 
     @property
     def house(self) -> House:
@@ -48,7 +76,10 @@ class Models(Table):
     @property
     def explaining(self) -> str:
         """The model whose scenarios give contributions and stress."""
-        return self.headline if has_scenarios(self.headline) else self.copula
+        takes_any_desk = self.most_assets(self.headline) is None
+        return (
+            self.headline if self.has_scenarios(self.headline) and takes_any_desk else self.copula
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -63,6 +94,20 @@ class Models(Table):
         """Those of `names` that forecast from a fit, and not from other forecasts."""
         return tuple(name for name in self.names if name != HOUSE)
 
-    def model(self, name: str) -> Model:
+    def preset(self, name: str) -> Preset:
         """Of any name but house."""
-        return PRESETS[name].model
+        return self.define[name].as_preset() if name in self.define else PRESETS[name]
+
+    def model(self, name: str) -> Model:
+        model = self.preset(name).model
+        return cast(Model, _with_standard_errors(model)) if self.standard_errors else model
+
+    def summary(self, name: str) -> str:
+        return HOUSE_SUMMARY if name == HOUSE else self.preset(name).summary
+
+    def has_scenarios(self, name: str) -> bool:
+        """Whether the model simulates every asset, and not only a portfolio's return."""
+        return name != HOUSE and self.preset(name).model.joint
+
+    def most_assets(self, name: str) -> int | None:
+        return None if name == HOUSE else self.preset(name).most_assets

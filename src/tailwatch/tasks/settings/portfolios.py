@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tailwatch.tasks.settings.base import Confidence, Many, Table
+from tailwatch.tasks.settings.base import Many
 from tailwatch.tasks.settings.email import Address
 from tailwatch.tasks.settings.limits import Limit
-from tailwatch.tasks.settings.models import ModelName
+from tailwatch.tasks.settings.mandate import Mandate
 from tailwatch.tasks.settings.sources import Column, FileOptions, PositionsSource
 
 
@@ -30,22 +30,18 @@ class PnlSource(FileOptions):
     column: Column | None = None
 
 
-_NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl"}
+_NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay"}
 
 
-class Portfolio(Table):
+class Portfolio(Mandate):
     weights: Literal["equal", "value"] | None = None
     positions: PositionsSource | None = None
     max_age_days: int = Field(default=7, ge=0)
-    optimise: Literal["min-es", "min-variance"] | None = None
     nav: float | None = Field(default=None, gt=0)
     pnl: PnlSource | None = None
     benchmark: str | None = None
     limits: Many[Limit] = ()
     to: Many[Address] | None = None
-    model: ModelName = "dcc-t"
-    confidence: Confidence = 0.975
-    max_weight: float = Field(default=1.0, gt=0, le=1)
 
     @property
     def definition(self) -> str:
@@ -58,9 +54,8 @@ class Portfolio(Table):
     def _one_kind(self) -> Self:
         if [self.weights, self.positions, self.optimise].count(None) != 2:
             raise ValueError('Give exactly one of "weights", "positions" and "optimise".')
-        unused = self.model_fields_set & {"model", "confidence", "max_weight"}
-        if unused and not self.optimise:
-            raise ValueError(f'"{min(unused)}" applies only together with "optimise".')
+        if self.lot_size and not self.nav:
+            raise ValueError('"lot_size" needs "nav", the cash budget.')
         if self.pnl and not (self.nav or self.positions):
             raise ValueError('"pnl" needs "nav", to set its amounts beside VaR.')
         return self

@@ -14,7 +14,7 @@ from tailwatch.tasks.settings.base import Day, Table, nearest
 from tailwatch.tasks.settings.data import Data
 from tailwatch.tasks.settings.email import Email
 from tailwatch.tasks.settings.limits import Shock
-from tailwatch.tasks.settings.models import Models, has_scenarios
+from tailwatch.tasks.settings.models import Models, require_known
 from tailwatch.tasks.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
 from tailwatch.tasks.settings.risk import Risk
 
@@ -92,12 +92,19 @@ class Settings(Table):
         if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
             raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
         for name, portfolio in self.portfolios.items():
-            if portfolio.optimise and not has_scenarios(portfolio.model):
+            require_known(portfolio.model, self.models.define, f"portfolios.{name}.model: ")
+            if portfolio.optimise and not self.models.has_scenarios(portfolio.model):
                 raise ValueError(
                     f'portfolios.{name}.model: "{portfolio.model}" has no scenarios of single '
                     'assets to optimise. Name a copula, such as "dcc-t".'
                 )
             others = [other for other in self.portfolios if other != name]
+            held = [other for other in others if not self.portfolios[other].optimise]
+            if portfolio.start_from and portfolio.start_from not in held:
+                raise ValueError(
+                    f'portfolios.{name}.start_from: "{portfolio.start_from}" is not a held '
+                    f"portfolio. {nearest(portfolio.start_from, held)}"
+                )
             if portfolio.benchmark and portfolio.benchmark not in others:
                 raise ValueError(
                     f'portfolios.{name}.benchmark: "{portfolio.benchmark}" is not another '

@@ -24,7 +24,8 @@ CREATE VIEW parameters AS SELECT
     asset,  -- The asset of a margin; NULL for the copula or a portfolio's own model.
     name,  -- The parameter's name.
     value,  -- Its estimate.
-    portfolio  -- Set for a model of the portfolio's own return.
+    portfolio,  -- Set for a model that was fitted to this portfolio alone.
+    standard_error  -- The sandwich standard error of a margin's parameter, if it was asked for.
 FROM store.parameters WHERE superseded_in IS NULL;
 
 -- VaR and expected shortfall, from every model for every portfolio.

@@ -84,12 +84,13 @@ FROM store.changes GROUP BY ALL;
 CREATE VIEW trades AS SELECT
     as_of,  -- The close at which the weights were chosen.
     portfolio,  -- The portfolio that would trade.
-    target,  -- The optimised portfolio. If it is the same, it starts from its own drifted weights.
+    target,  -- The optimised portfolio. If it is the same, it trades from start_from or its own drifted weights.
     asset,  -- The asset's name.
     weight_before,  -- Fraction of net asset value before the trade.
     weight_after,  -- The proposed weight.
     weight_after - weight_before AS trade,  -- Negative to sell.
-    (weight_after - weight_before) * nav AS trade_amount  -- The trade in the base currency.
+    (weight_after - weight_before) * nav AS trade_amount,  -- The trade in the base currency.
+    round((weight_after - weight_before) * nav / price, 6) AS quantity  -- In shares, at the close.
 FROM store.trades JOIN main.portfolios USING (as_of, portfolio);
 
 -- The day's positions under stress.

@@ -1,0 +1,1 @@
+"""Optimised portfolios: their constraints, their weights each day, and their record."""
