@@ -123,6 +123,13 @@ def test_a_skew_t_margin_is_recovered():
     )
 
 
+def test_skew_t_innovations_are_recovered_beside_another_likelihood():
+    found = named(
+        Margin(Ar1Mean(), Gjr(), SkewStudent()).fit(gjr_series(hansen(20_000))).parameters
+    )
+    assert [found["nu"], found["skew"]] == pytest.approx([6.0, -0.25], rel=0.1)
+
+
 def test_unconditional_margins_keep_the_windows_distribution():
     returns = 0.001 + 0.02 * hansen(20_000)
     normal = named(UNCONDITIONAL_NORMAL.fit(returns).parameters)

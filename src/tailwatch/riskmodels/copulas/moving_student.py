@@ -158,7 +158,7 @@ class MovingStudent:
 
 
 def daily_likelihoods(series: FloatArray | SingleArray, rho: FloatArray | float) -> FloatArray:
-    """The log density (n_values, n_days) of scores (n_assets, n_days). NaN if under two are there."""
+    """Log densities (n_values, n_days) of scores (n_assets, n_days); NaN with fewer than two."""
     series = np.ascontiguousarray(series, dtype=np.float64)
     sums, squares, separate = _sums(*_tables(), _SCORES[1], series)
     n_present, degrees = (~np.isnan(series)).sum(axis=0), 1.0 / INVERSES[:, None]

@@ -1,6 +1,5 @@
 """A margin: a mean, a variance and innovations, put together."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from tailwatch.riskmodels.margins.fitter import Filter
 from tailwatch.riskmodels.margins.innovations import Innovations, InnovationsFit, NormalInnovations
 from tailwatch.riskmodels.margins.likelihoods import Density, NormalDensity
 from tailwatch.riskmodels.margins.selection import MeanChoice, VarianceChoice, choose_filter
+from tailwatch.riskmodels.margins.skew_student import SkewStudent, SkewStudentDensity
 from tailwatch.riskmodels.margins.standard_errors import with_standard_errors
 
 MIN_RESIDUALS = 50
@@ -33,11 +33,10 @@ class MarginFit:
         return self.filter.notes + self.innovations.notes
 
     def _with_error(self, parameter: Parameter) -> Parameter:
-        """Innovations are fitted again on the residuals, so their values may be other ones."""
+        """Innovations unlike the likelihood may have the same names, and other values."""
         for each in self.measured:
-            is_close = math.isclose(each.value, parameter.value, rel_tol=1e-3, abs_tol=1e-4)
-            if each.name == parameter.name and is_close:
-                return replace(parameter, standard_error=each.standard_error)
+            if (each.name, each.value) == (parameter.name, parameter.value):
+                return each
         return parameter
 
 
@@ -58,7 +57,15 @@ class Margin:
         if len(residuals) < MIN_RESIDUALS:
             message = "Too few price moves to show the shape of the tails; normal ones are used."
             return MarginFit(fitted, NormalInnovations((Note("tail-fallback", message),)))
-        fit = MarginFit(fitted, self.innovations.fit(residuals))
+        fit = MarginFit(fitted, self._shape_of(fitted) or self.innovations.fit(residuals))
         if not self.standard_errors:
             return fit
         return replace(fit, measured=with_standard_errors(fitted, self.density, returns, others))
+
+    def _shape_of(self, fitted: Filter) -> InnovationsFit | None:
+        """The innovations, if the likelihood has already fitted them."""
+        density = self.density
+        if not (isinstance(density, SkewStudentDensity) and len(fitted.shape)):
+            return None
+        is_same = self.innovations == SkewStudent(density.skewed)
+        return density.distribution(fitted.shape) if is_same else None

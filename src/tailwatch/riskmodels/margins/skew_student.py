@@ -97,7 +97,7 @@ class SkewStudentDensity:
 
 @dataclass(frozen=True)
 class SkewStudent:
-    """As innovations. On the residuals of a fit by this density, it finds that fit's shape."""
+    """As innovations, fitted to residuals that some other likelihood has left."""
 
     skewed: bool = True
 

@@ -28,7 +28,7 @@ class Walk:
         fitted, kept = self._filter, self._n_kept
         residual = np.sqrt(self._variance)
         residual *= innovations
-        today = residual + self._mean
+        today: FloatArray = residual + self._mean
         returns, residuals = [today, *self._returns], [residual, *self._residuals]
         variances = [self._variance, *self._variances]
         self._mean = fitted.mean.step(fitted.mean_values, returns, residuals)

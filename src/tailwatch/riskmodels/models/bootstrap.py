@@ -55,7 +55,7 @@ class _Simulator:
         return simple_returns(next(self.paths(n_seen))), self.draws.n_scenarios
 
     def paths(self, n_seen: int) -> Iterator[FloatArray]:
-        """From as many of the latest days as the window has, in a ring so that all are as likely."""
+        """From as many of the latest days as the window has, in a ring so that none is rarer."""
         end, size = self.days.counts[n_seen], self.days.counts[self.fit.n_window]
         n_paths = self.draws.n_scenarios
         total = np.zeros((self.fit.n_assets, n_paths))

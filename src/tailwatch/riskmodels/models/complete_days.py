@@ -17,7 +17,7 @@ class CompleteDays:
     @classmethod
     def of(cls, returns: FloatArray, n_window: int) -> "CompleteDays":
         series = log_series(fill_gaps(np.ascontiguousarray(returns), n_window))
-        is_complete = ~np.isnan(series).any(axis=0)
+        is_complete = np.isfinite(series.sum(axis=0))
         if not is_complete[:n_window].any():
             raise ValueError("No day in the window has a return for every asset.")
         return cls(np.ascontiguousarray(series[:, is_complete]), np.r_[0, is_complete.cumsum()])

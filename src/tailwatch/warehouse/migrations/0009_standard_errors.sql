@@ -1,0 +1,1 @@
+ALTER TABLE store.parameters ADD COLUMN standard_error DOUBLE;
