@@ -60,7 +60,6 @@ def test_every_figure_in_the_pdf_is_in_a_view(night):
     queries = [f"FROM {view} WHERE {today} AND portfolio = 'book'" for view in VIEWS.split()]
     queries += [
         f"FROM dependence WHERE {today}",
-        f"SELECT -marginal_es FROM contributions WHERE {today} AND portfolio = 'book'",
         f"SELECT es FROM forecasts WHERE {today} AND portfolio = 'safest'",
         """SELECT realised, var FROM outcomes WHERE portfolio = 'book' AND model = 'house'
         AND confidence = 0.99 AND (breach OR date = '2020-04-06')""",

@@ -18,6 +18,7 @@ class Part:
     es_amount: float | None
     stand_alone_es: float
     marginal_es: float | None
+    tail_return: float | None
 
 
 @dataclass(frozen=True)

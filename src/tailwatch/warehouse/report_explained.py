@@ -26,10 +26,11 @@ class ExplainedDay:
         return self._read(
             row,
             f"""FROM (
-                SELECT 'asset' AS attribute, asset AS member, value AS name, {_PART}, marginal_es
+                SELECT 'asset' AS attribute, asset AS member, value AS name, {_PART}, marginal_es,
+                    tail_return
                 FROM contributions LEFT JOIN (FROM assets WHERE attribute = 'name') USING (asset)
                 WHERE {_THAT_LEVEL}
-                UNION ALL SELECT attribute, member, NULL, {_PART}, NULL
+                UNION ALL SELECT attribute, member, NULL, {_PART}, NULL, NULL
                 FROM group_contributions WHERE {_THAT_LEVEL}
             )
             ORDER BY attribute <> 'sector', attribute <> 'currency', attribute, es DESC, member""",

@@ -25,11 +25,11 @@ def build(report: Report) -> Stresses | None:
     groups = [
         (title, rows) for kind, title in titles.items() if (rows := explained.stress_of(kind))
     ]
-    falls = [each for each in explained.parts_by("asset") if each.es > 0]
+    falls = [each for each in explained.parts_by("asset") if each.es > 0 and each.tail_return]
     return Stresses(
         groups,
         max((abs(each.loss) for _, rows in groups for each in rows), default=0.0) or 1.0,
         next(iter(explained.stress_of("stressed es")), None),
-        sorted(falls, key=lambda each: -abs(each.marginal_es or 0.0))[:N_FALLS],
+        sorted(falls, key=lambda each: -abs(each.tail_return or 0.0))[:N_FALLS],
         any(each.proxied >= 0.005 for each in explained.stress),
     )

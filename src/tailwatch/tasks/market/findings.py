@@ -9,6 +9,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.market.cleaning import runs
 from tailwatch.tasks.market.columns import RATE_CARRIED_DAYS, Column, Moves
+from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.market import Market
 from tailwatch.tasks.market.presence import LONGEST_HOLIDAY, YEAR
 from tailwatch.tasks.market.series import Mask
@@ -31,7 +32,7 @@ def market_findings(market: Market, moves: Sequence[Moves]) -> Iterator[Finding]
     yield from _twin_findings(market.assets, market.booked, dates)
     yield from _repeated_day_findings(market.returns, dates)
     currencies = market.descriptions.column("currency")
-    if any(each.legs for each in market.series if each.local):
+    if {major(each)[0] for each in currencies.values()} - {market.currency}:
         for column in market.series:
             if column.local and column.name not in currencies:
                 detail = f"The assets file gives no currency, so it is taken as {market.currency}."

@@ -8,12 +8,14 @@ CREATE VIEW contributions AS SELECT
     var,  -- Its Euler contribution to VaR, as a fraction of net asset value; negative for a hedge.
     es,  -- Its Euler contribution to ES, in the same unit.
     weight,  -- Its fraction of net asset value.
-    es / weight AS marginal_es,  -- The rise in ES for each unit of weight added; also its mean loss in the tail.
-    stand_alone_es,  -- The ES of this position held alone.
+    es / weight AS marginal_es,  -- The rise in ES for each unit of weight added.
+    -es / weight / nullif(es_factor, 0) AS tail_return,  -- Its mean return in the copula's scenarios beyond VaR, not scaled.
+    c.stand_alone_es,  -- The ES of this position held alone.
     es / nullif(sum(es) OVER (PARTITION BY as_of, portfolio, confidence), 0) AS es_share,  -- Its share of the portfolio's ES.
     var * nav AS var_amount,  -- The contribution to VaR in the base currency.
     es * nav AS es_amount  -- The contribution to ES in the base currency.
-FROM store.contributions JOIN main.portfolios USING (as_of, portfolio) WHERE attribute = 'asset';
+FROM store.contributions c JOIN main.portfolios USING (as_of, portfolio)
+JOIN store.explanations USING (as_of, portfolio, confidence) WHERE attribute = 'asset';
 
 -- The same contributions, added up by each column of the assets file.
 CREATE VIEW group_contributions AS SELECT
