@@ -113,7 +113,10 @@ def test_many_notices_of_a_kind_are_summarised_and_the_headlines_comes_first(db)
     for asset in "ABCDEFGHIJ":
         add_notice(db, as_of, f"Tried {asset}.", asset=asset, model="hs")
     add_notice(db, as_of, "Tried Z.", asset="Z", model="dcc-t")
-    markup = page(db, as_of)
+    add_notice(db, as_of, "Not held.", asset="Y", model="dcc-t")
+    markup = page(db, as_of, dict.fromkeys("ABCDEFGHIJZ", 0.05))
+    assert "Not held" not in words(markup, "alerts")
+    assert "Not held" in words(markup, "notices")
     assert "Z in dcc-t: Tried Z." in words(markup, "alerts")
     assert "A, B, C, D, E and 5 more in hs: 10 more notices" in words(markup, "alerts")
     assert words(markup, "notices").count("Tried") == 11

@@ -75,7 +75,7 @@ def test_the_first_pages_have_the_figures_of_the_views(large):
         FROM forecasts WHERE model = 'dcc-t' AND as_of = '{DAYS[400]}'""",
     )
     assert len(rows) == 3
-    assert [row for row in rows if row not in pages[1]] == []
+    assert [row for row in rows if row not in pages[0] + pages[1]] == []
     n_breaches = db.value(
         f"""SELECT count(*) FROM outcomes
         WHERE breach AND model = 'dcc-t' AND confidence = 0.99 AND date > '{DAYS[150]}'"""

@@ -23,11 +23,13 @@ def test_historical_var_is_the_sixth_worst_of_the_last_500_days():
     assert distribution.value_at_risk(0.99) == pytest.approx(-np.sort(HISTORY[-500:])[5])
 
 
-def test_a_gap_drops_the_day_only_for_those_who_hold_the_asset():
+def test_a_gap_costs_no_day_and_touches_only_those_who_hold_the_asset():
     returns = RETURNS.copy()
     returns[-1, 0] = np.nan
     outlook = outlooks("hs", returns)[-1]
-    np.testing.assert_allclose(outlook.predict(WEIGHTS).distribution.returns, HISTORY[-501:-1])
+    held = outlook.predict(WEIGHTS).distribution.returns
+    np.testing.assert_allclose(held[:-1], HISTORY[-500:-1])
+    assert np.isfinite(held[-1])
     np.testing.assert_allclose(
         outlook.predict(np.eye(3)[1]).distribution.returns, RETURNS[-500:, 1]
     )
