@@ -33,10 +33,11 @@ def nightly(
     restate_from: date | None = None,
     email: bool = True,
     scheduled: bool = False,
+    reports: bool = True,
 ) -> State[Any]:
     """Forecast, backtest and report every day that the desk lacks."""
     runner = PrefectRunner(available_cores(), RETRY_SECONDS if scheduled else ())
-    night = run_night(Desk(desk), Request(as_of, restate_from, email, scheduled), runner)
+    night = run_night(Desk(desk), Request(as_of, restate_from, email, scheduled, reports), runner)
     _show_headlines(night)
     if night.faults:
         return Failed(message="\n".join(night.faults), data=PartialNightError(night))

@@ -67,6 +67,8 @@ def _work(
     days, step = updated.last_days, TimedRunner(runner, journal.steps).step
     journal.run_id = updated.run_id
     log.info("Published the warehouse as of %s", max(days.values()))
+    if not request.reports:
+        return Night(max(days.values()), (), tuple(updated.faults), ())
     rendered = step("render reports", lambda: render_days(desk, settings, days))
     faults = [*updated.faults, *rendered.faults]
     if request.email and settings.email:

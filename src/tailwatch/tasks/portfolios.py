@@ -16,6 +16,7 @@ from tailwatch.tasks.holdings import Holdings
 from tailwatch.tasks.holdings.callouts import closing_time_notices, coverage_notices, name_shares
 from tailwatch.tasks.holdings.positions import from_positions
 from tailwatch.tasks.holdings.rules import equal_weights, value_weights
+from tailwatch.tasks.holdings.sorts import sorted_weights
 from tailwatch.tasks.inputs import Inputs
 from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited
 from tailwatch.tasks.market.series import read_series
@@ -142,6 +143,9 @@ class _Opener:
     def _holdings(self, name: str, portfolio: Portfolio, days: Sequence[date]) -> Holdings:
         """An optimiser may buy anything, so until it has chosen, it counts as equal weights."""
         market = self.inputs.market
+        if portfolio.is_sorted:
+            within = Portfolio(weights=portfolio.within, nav=portfolio.nav)
+            return sorted_weights(portfolio, market, self._holdings(name, within, days))
         if portfolio.weights == "value":
             return value_weights(name, portfolio.nav, market, read_series(self.db, "market value"))
         if not portfolio.positions:

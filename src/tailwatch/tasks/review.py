@@ -7,6 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.allocate.review import store_track_record
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.explain.day import NOT_EXPLAINED, explain_day
 from tailwatch.tasks.inputs import stored_market
@@ -16,6 +17,7 @@ from tailwatch.tasks.report_facts import ReportOptions
 from tailwatch.tasks.settings.file import read_settings
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.tasks.validate.day import validate_day
+from tailwatch.warehouse.books import stored_books
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
 from tailwatch.warehouse.notices import store_notices, withdraw_notices
@@ -34,6 +36,15 @@ def review_day(db: Database, settings: Settings, market: Market, as_of: date) ->
     if not notices:
         mark_reviewed(db, as_of, settings.digest)
     return [f'Portfolio "{each.portfolio}" on {as_of}: {each.message}' for each in notices]
+
+
+def score_day(db: Database, settings: Settings, market: Market, as_of: date) -> list[str]:
+    """Only the backtests and track records. A later report of the day reviews it in full."""
+    validate_day(db, settings, as_of)
+    for book in stored_books(db, as_of, as_of):
+        if (mandate := settings.portfolios.get(book.portfolio)) and mandate.optimise:
+            store_track_record(db, market, mandate, book)
+    return []
 
 
 def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:

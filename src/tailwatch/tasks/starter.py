@@ -23,7 +23,7 @@ def write_settings(desk: Desk, prices: Sequence[str]) -> None:
     """Write `tailwatch.toml` for these prices, or else for the price files found in the desk."""
     if desk.settings_file.exists():
         raise InputError(f"{desk.settings_file} exists already. Edit it, or move it away first.")
-    sources = [_from_desk(desk, source) for source in prices] or _found(desk)
+    sources = [from_desk(desk, source) for source in prices] or _found(desk)
     template = Template((_TEMPLATES / "starter.toml").read_text("utf-8"))
     desk.folder.mkdir(parents=True, exist_ok=True)
     desk.settings_file.write_text(
@@ -31,7 +31,7 @@ def write_settings(desk: Desk, prices: Sequence[str]) -> None:
     )
 
 
-def _from_desk(desk: Desk, source: str) -> str:
+def from_desk(desk: Desk, source: str) -> str:
     """A path as typed in the shell, as the settings need it: relative to the desk if inside it."""
     if "://" in source or source.lower().startswith(YAHOO):
         return source

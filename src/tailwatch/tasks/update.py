@@ -20,7 +20,7 @@ from tailwatch.tasks.journal import Journal
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.outcomes import settle_outcomes
 from tailwatch.tasks.portfolios import RAISED_AFRESH, Opened, open_portfolios
-from tailwatch.tasks.review import review_day
+from tailwatch.tasks.review import review_day, score_day
 from tailwatch.tasks.runner import TimedRunner
 from tailwatch.tasks.schedule import planned_rows
 from tailwatch.tasks.settings.schema import Settings
@@ -41,6 +41,7 @@ class Request:
     restate_from: date | None = None
     email: bool = True
     scheduled: bool = False  # then a trading day should have brought new prices
+    reports: bool = True  # without them, days are scored and not explained
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,8 @@ class _Update:
             log.warning("%s", message)
         store_notices(db, [*mixed, *short_history_notices(settings, market, last_days)], run_id)
         for day in sorted(set(last_days.values())):
-            faults += step("backtest and explain", partial(review_day, db, settings, market, day))
+            review = review_day if self.request.reports else score_day
+            faults += step("backtest and explain", partial(review, db, settings, market, day))
         return faults
 
     def _overdue(self, market: Market, last_days: dict[str, date]) -> dict[str, date]:

@@ -31,10 +31,14 @@ class PnlSource(FileOptions):
 
 
 _NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay"}
+_OF_SORTS = {"fifth", "within", "market_index"}
 
 
 class Portfolio(Mandate):
-    weights: Literal["equal", "value"] | None = None
+    weights: Literal["equal", "value", "beta", "coskewness", "cokurtosis"] | None = None
+    fifth: Literal["high-minus-low", "high", "low"] = "high-minus-low"
+    within: Literal["equal", "value"] = "equal"
+    market_index: str | None = None
     positions: PositionsSource | None = None
     max_age_days: int = Field(default=7, ge=0)
     nav: float | None = Field(default=None, gt=0)
@@ -44,9 +48,13 @@ class Portfolio(Mandate):
     to: Many[Address] | None = None
 
     @property
+    def is_sorted(self) -> bool:
+        return self.weights not in (None, "equal", "value")
+
+    @property
     def definition(self) -> str:
         """What decides the weights, apart from data. A held book may change freely."""
-        if not self.optimise:
+        if not (self.optimise or self.is_sorted):
             return self.weights or "positions"
         return self.model_dump_json(exclude=_NOT_WEIGHTS, exclude_defaults=True)
 
@@ -54,6 +62,10 @@ class Portfolio(Mandate):
     def _one_kind(self) -> Self:
         if [self.weights, self.positions, self.optimise].count(None) != 2:
             raise ValueError('Give exactly one of "weights", "positions" and "optimise".')
+        if not self.is_sorted and (given := self.model_fields_set & _OF_SORTS):
+            raise ValueError(
+                f'"{min(given)}" applies only with weights = "beta", "coskewness" or "cokurtosis".'
+            )
         if self.lot_size and not self.nav:
             raise ValueError('"lot_size" needs "nav", the cash budget.')
         if self.pnl and not (self.nav or self.positions):

@@ -1,0 +1,32 @@
+"""Starting a night, directly or as a Prefect flow."""
+
+import logging
+from typing import TYPE_CHECKING
+
+from tailwatch.errors import InputError
+
+if TYPE_CHECKING:
+    from tailwatch.tasks.desk import Desk
+    from tailwatch.tasks.night import Night
+    from tailwatch.tasks.update import Request
+
+log = logging.getLogger(__name__)
+
+
+def launch_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
+    from tailwatch.flows.prefect_setup import prepare_prefect
+    from tailwatch.tasks.night import run_night
+    from tailwatch.tasks.runner import ThreadRunner, available_cores
+    from tailwatch.tasks.settings.file import read_settings
+
+    if direct:
+        return run_night(desk, request, ThreadRunner(available_cores()))
+    try:
+        read_settings(desk.settings_file)
+    except InputError:  # A typing error need not wait for a server to be told.
+        return run_night(desk, request, ThreadRunner(1))
+    log.info("Starting the Prefect flow")
+    prepare_prefect(desk.state / "prefect")
+    from tailwatch.flows.nightly import run_flow
+
+    return run_flow(desk, request)

@@ -1,0 +1,1 @@
+"""The papers' experiments, each run as a few ordinary desks and set beside the published tables."""
