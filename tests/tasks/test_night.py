@@ -201,3 +201,15 @@ def test_edited_positions_leave_the_forecast_standing_and_say_so_until_it_is_res
     ]
     assert desk.value("SELECT count(*) FROM notices WHERE kind = 'positions-changed'") == 0
     assert len(figures(desk, "forecasts")) == len(issued)
+
+
+def test_a_backfill_in_processes_gives_the_numbers_of_one_in_threads(tmp_path, monkeypatch):
+    monkeypatch.setattr("tailwatch.tasks.runner.available_cores", lambda: 2)
+    threads, processes = (TrialDesk.make(tmp_path / name, settings=QUICK) for name in "ab")
+    threads.run()
+    monkeypatch.setattr("tailwatch.tasks.catch_up.LONG_BACKFILL", 1)
+    monkeypatch.setattr("tailwatch.tasks.fit.FitJob.run", None)  # only here, not in a new process
+    monkeypatch.setattr("tailwatch.tasks.update.review_day", lambda *_: [])
+    processes.run()
+    query = "SELECT as_of, portfolio, model, confidence, var, es FROM forecasts ORDER BY ALL"
+    assert processes.rows(query) == threads.rows(query)

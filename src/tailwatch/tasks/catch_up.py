@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from tailwatch.riskmodels.models.interface import Fit
@@ -15,6 +15,7 @@ from tailwatch.tasks.forecast import ForecastJob, Labels, Order
 from tailwatch.tasks.holdings import Holdings
 from tailwatch.tasks.horizons import due_forecasts
 from tailwatch.tasks.narrowing import Limits, Subject
+from tailwatch.tasks.processes import in_processes
 from tailwatch.tasks.progress import progress
 from tailwatch.tasks.runner import Failure, Runner
 from tailwatch.tasks.settings.schema import Settings
@@ -28,6 +29,7 @@ from tailwatch.warehouse.notices import Notice, store_notices
 from tailwatch.warehouse.validation import store_health, store_log_scores
 
 BLOCKS_PER_WORKER = 2  # enough to keep workers busy, and few enough to keep memory flat
+LONG_BACKFILL = 300  # days, which repay the seconds that processes take to start
 
 
 @dataclass
@@ -74,10 +76,18 @@ class CatchUp:
         number_dates(self.db, [day for block in blocks for day in block.dates])
         store_last_days(self.db, last_days, self.run_id)
         todo = self._plan(blocks, last_days)
+        n_days = sum(len(work.days) for work in todo)
+        if n_days >= LONG_BACKFILL and self.runner.workers > 1 and not self.settings.compute.dask:
+            with in_processes(self.runner) as runner:
+                replace(self, runner=runner)._work_through(todo, n_days)
+        else:
+            self._work_through(todo, n_days)
+
+    def _work_through(self, todo: list[Work], n_days: int) -> None:
         size = BLOCKS_PER_WORKER * self.runner.workers
-        with progress("Forecasting", sum(len(work.days) for work in todo)) as advance:
+        with progress("Forecasting", n_days) as advance:
             while todo:
-                wave, todo = todo[:size], todo[size:]
+                wave, todo[:size] = todo[:size], []  # and so its fits are freed
                 with self.db.transaction():  # an interrupted run goes on from the last whole wave
                     self._hold(wave)
                     self._allocate(wave, keep_fits=not todo)

@@ -159,3 +159,18 @@ def test_a_short_history_is_announced_and_none_is_refused():
     assert "short-history" in kinds(MARGIN.fit(series(60)).notes)
     with pytest.raises(ValueError, match="at least one return"):
         MARGIN.fit(np.full(300, np.nan))
+
+
+@pytest.mark.parametrize("mean", [ConstantMean(), Ar1Mean()])
+def test_the_fused_likelihood_is_that_of_the_parts(mean):
+    class UnfusedGjr(Gjr):
+        pass
+
+    returns = 100 * series()
+    values = np.array([*[0.03, -0.1][: len(mean.names)], 0.05, 0.04, 0.85, 0.1])
+    fused, parts = (
+        margin_likelihood(returns, mean, v, NormalDensity()) for v in (Gjr(), UnfusedGjr())
+    )
+    assert fused.__name__ != parts.__name__
+    for ours, plain in zip(fused(values), parts(values), strict=True):
+        np.testing.assert_allclose(ours, plain, rtol=1e-9)

@@ -19,6 +19,7 @@ SEARCH_CONVERGED_GAIN = 1e-3
 # With fat tails the information is not the Hessian, and scoring alone converges only linearly.
 # Below this gain, secant updates take over.
 SECANT_GAIN = 1.0
+SAME_PEAK = 0.1  # a squared distance in standard errors
 
 
 @dataclass(frozen=True)
@@ -77,26 +78,36 @@ def highest_peak(
 ) -> Estimate:
     """The estimate, unless a climb from one of these starts ends clearly higher."""
     for start in starts:
-        rival = _climb(likelihood, start, likelihood(start), region)
+        rival = _climb(likelihood, start, likelihood(start), region, estimate.values)
         if rival is not None and rival.log_likelihood > estimate.log_likelihood + 1e-4:
             estimate = rival
     return estimate
 
 
 def _climb(
-    likelihood: Likelihood, values: FloatArray, evaluation: Evaluation, region: Region
+    likelihood: Likelihood,
+    values: FloatArray,
+    evaluation: Evaluation,
+    region: Region,
+    known: FloatArray | None = None,
 ) -> Estimate | None:
+    """None also if it is about to reach the `known` peak, which needs no second climb."""
     height, score, curvature = evaluation
     for _ in range(MAX_STEPS):
-        step = bounded_step(curvature, score, region.rows, region.slack(values))
+        step = bounded_step(curvature, score, region.rows, region.limits - region.rows.dot(values))
         gain = float(score.dot(step))
         if abs(gain) < CONVERGED_GAIN:
             return Estimate(_without_dust(values), height)
         if not gain > 0.0:
             return None
+        if known is not None and gain < SECANT_GAIN:
+            gap = values + step - known
+            if gap.dot(curvature.dot(gap)) < SAME_PEAK:
+                return None
         rounding = 1e-14 * abs(height)
         for halvings in range(30):
-            new_height, new_score, information = likelihood(values + step)
+            moved = values + step
+            new_height, new_score, information = likelihood(moved)
             if new_height >= height + 0.1 * gain * 0.5**halvings - rounding:
                 break
             step *= 0.5
@@ -104,7 +115,7 @@ def _climb(
             return None
         if gain > SECANT_GAIN or not secant_update(curvature, step, score - new_score):
             curvature = information
-        values, height, score = values + step, new_height, new_score
+        values, height, score = moved, new_height, new_score
     return None
 
 

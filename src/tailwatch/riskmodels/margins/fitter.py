@@ -1,6 +1,8 @@
 """The one fitter for any mean, variance and density, and what it falls back on."""
 
 from dataclasses import dataclass, field
+from functools import cache, reduce
+from typing import Any
 
 import numpy as np
 
@@ -9,19 +11,22 @@ from tailwatch.riskmodels.estimation.scoring import (
     Estimate,
     Evaluation,
     Likelihood,
+    Region,
     highest_peak,
     maximise,
 )
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.margins.likelihoods import Density, mean_square
-from tailwatch.riskmodels.margins.means import ConstantMean, Mean
-from tailwatch.riskmodels.margins.variances import Garch, Variance
+from tailwatch.riskmodels.margins.fused import gjr_likelihood
+from tailwatch.riskmodels.margins.likelihoods import Density, NormalDensity, mean_square
+from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean, Mean
+from tailwatch.riskmodels.margins.variances import Garch, Gjr, Variance
 
 MIN_DAYS = 100
 # With this many unchanged prices, the likelihood is highest where the variance collapses on them.
 STALE_SHARE = 0.3
 FALLBACK_DECAY = 0.94
 CLEAR_GAIN_IN_KURTOSES = 10.0
+_DEFAULT = (Gjr(), NormalDensity())
 
 
 @dataclass(frozen=True)
@@ -93,7 +98,7 @@ def fit_filter(
     likelihood = margin_likelihood(returns / scale, mean, variance, density, scaled_others)
     mean_start = mean.start(average / scale)
     starts = [np.concatenate([mean_start, start, density.start()]) for start in variance.starts()]
-    region = mean.region().beside(variance.region()).beside(density.region())
+    region = _region(mean, variance, density)
     estimate = maximise(likelihood, starts, region)
     if estimate is None:
         return _fallback(average, scale, "fit-fallback", "The volatility fit did not converge")
@@ -122,6 +127,11 @@ def fit_filter(
     return in_own_units(highest_peak(likelihood, estimate, starts, region))
 
 
+@cache
+def _region(*parts: Any) -> Region:
+    return reduce(Region.beside, [part.region() for part in parts])
+
+
 def _is_clear_peak(estimate: Estimate, residuals: FloatArray) -> bool:
     """Second peaks come where the gain over a constant variance is small beside the outliers."""
     squares = residuals[~np.isnan(residuals)] ** 2
@@ -139,6 +149,10 @@ def margin_likelihood(
     """As a function of the mean's values, followed by the variance's and the density's."""
     regressors = mean.regressors(returns, float(returns[~np.isnan(returns)].mean()), others)
     n_terms, n_values = len(mean.names), len(mean.names) + len(variance.names)
+    is_default = type(mean) in (ConstantMean, Ar1Mean) and (variance, density) == _DEFAULT
+    if is_default and not np.isnan(returns).any():
+        series, work = np.ascontiguousarray(returns), np.empty((9, len(returns)))
+        return lambda values: gjr_likelihood(values, series, regressors, work)
 
     def likelihood(values: FloatArray) -> Evaluation:
         own = values[n_terms:n_values]

@@ -7,9 +7,9 @@ from tailwatch.riskmodels.arrays import FloatArray, IntArray
 
 def boundary_rank(n_losses: int, confidence: float | FloatArray) -> IntArray:
     """Zero-based rank of the smallest loss whose empirical cdf reaches `confidence`."""
-    # Rounding keeps a product such as 0.07 × 100 = 7.000000000000001 on its whole number.
-    rank = np.ceil(np.round(np.multiply(n_losses, confidence), 8)).astype(np.int64) - 1
-    return np.clip(rank, 0, n_losses - 1)
+    # The allowance keeps a product such as 0.07 × 100 = 7.000000000000001 on its whole number.
+    rank: IntArray = np.ceil(n_losses * confidence - 5e-9).astype(np.int64) - 1
+    return np.minimum(np.maximum(rank, 0), n_losses - 1)
 
 
 def value_at_risk(losses: FloatArray, confidence: float) -> float:

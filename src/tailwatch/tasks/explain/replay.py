@@ -20,6 +20,7 @@ class Replay:
     settings: Settings
     market: Market
     _fits: dict[tuple[str, date, tuple[str, ...]], Fit] = field(default_factory=dict)
+    _latest: dict[tuple[object, ...], list[Outlook]] = field(default_factory=dict)
 
     def block(self, day: date, until: date | None = None) -> Block:
         """The block of that day's refit, running on to `until` as if no refit came between."""
@@ -34,8 +35,13 @@ class Replay:
             settings = self.settings
             job = FitJob(model, settings.models.model(model), settings.definition(model), block)
             self._fits[key] = job.load(self.db) or job.run()
+        if (wanted := (*key, days)) in self._latest:
+            return self._latest[wanted]
         draws = block.draws(model, "forecast")
-        return [outlook for _, outlook in block.outlooks(self._fits[key], days, draws)]
+        found = [outlook for _, outlook in block.outlooks(self._fits[key], days, draws)]
+        if days == block.dates[-1:]:  # several parts of a report need these scenarios
+            self._latest[wanted] = found
+        return found
 
     def scenarios(self, block: Block, *days: date) -> list[FloatArray]:
         """The next day's returns under the copula that explains the headline."""

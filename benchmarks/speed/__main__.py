@@ -1,0 +1,28 @@
+"""Tailwatch's speed beside its peers, and at scale.
+
+    python benchmarks/speed [PART...]
+
+TAILWATCH_REFERENCE names the folder of real market data.
+"""
+
+import sys
+
+import peers
+import scale
+from threadpoolctl import threadpool_limits
+
+PARTS = {
+    each.__name__.replace("_", "-"): each
+    for each in (
+        *(peers.margins, peers.skew_margins, peers.dcc, peers.min_es, peers.scenarios),
+        *(peers.backtest, scale.start_up, scale.nights, scale.huge, scale.growth),
+        *(scale.portfolios, scale.cores),
+    )
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no part {min(unknown)}. The parts: {' '.join(PARTS)}")
+with threadpool_limits(1):
+    for name in sys.argv[1:] or PARTS:
+        for line in PARTS[name]():
+            print(line, flush=True)

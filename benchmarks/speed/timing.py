@@ -1,0 +1,84 @@
+"""Clocks, and desks to run them on."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+DATA = Path(os.environ["TAILWATCH_REFERENCE"]).resolve() / "data"
+US50, US89 = DATA / "us50_prices_2001_2022.csv.gz", DATA / "us89_prices_1995_2004.csv.gz"
+US500 = DATA / "us500_prices_1990_2022.csv.gz"
+
+
+def prices(file: Path) -> pd.DataFrame:
+    return pd.read_csv(file, index_col=0)
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
+    """The result, and the least processor time: on one thread, a busy machine hardly moves it."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return result, min(seconds)
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    cpu_seconds: float
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.gigabytes:.2f} GB"
+
+
+def command(*arguments: object, cores: int | None = None) -> Usage:
+    """A whole `tailwatch` command in a process of its own."""
+    line = [sys.executable, "-m", "tailwatch", *map(str, arguments)]
+    pin = cores and (lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores]))
+    with tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(line, stdout=log, stderr=log, preexec_fn=pin or None)
+        # Not `ru_maxrss`, which starts from the size of this process.
+        peak = 0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            peak = max(peak, _kilobytes(process.pid))
+            time.sleep(0.02)
+        seconds, (_, failed, usage) = time.perf_counter() - start, ended
+        if failed:
+            log.seek(0)
+            sys.exit(log.read().decode())
+    return Usage(seconds, usage.ru_utime + usage.ru_stime, peak / 1e6)
+
+
+def _kilobytes(pid: int | str) -> int:
+    """The peaks of a process and of its workers, added up."""
+    try:
+        status = Path(f"/proc/{pid}/status").read_text().split()
+        lists = [each.read_text() for each in Path(f"/proc/{pid}/task").glob("*/children")]
+    except OSError:
+        return 0
+    own = int(status[status.index("VmHWM:") + 1]) if "VmHWM:" in status else 0
+    return own + sum(map(_kilobytes, " ".join(lists).split()))
+
+
+def run(folder: Path, *flags: object, cores: int | None = None) -> Usage:
+    return command("run", "--direct", "--desk", folder, *flags, cores=cores)
+
+
+@contextmanager
+def desk(file: Path | str, start: str, more: str = "") -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        settings = f"[data]\nprices = '{file}'\n[schedule]\nstart = {start}\n{more}"
+        Path(folder, "tailwatch.toml").write_text(settings)
+        yield Path(folder)
