@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cache, reduce
-from typing import Any
 
 import numpy as np
 
@@ -98,7 +97,7 @@ def fit_filter(
     likelihood = margin_likelihood(returns / scale, mean, variance, density, scaled_others)
     mean_start = mean.start(average / scale)
     starts = [np.concatenate([mean_start, start, density.start()]) for start in variance.starts()]
-    region = _region(mean, variance, density)
+    region = _region(mean, variance, density)  # type: ignore[arg-type]  # parts are frozen
     estimate = maximise(likelihood, starts, region)
     if estimate is None:
         return _fallback(average, scale, "fit-fallback", "The volatility fit did not converge")
@@ -128,7 +127,7 @@ def fit_filter(
 
 
 @cache
-def _region(*parts: Any) -> Region:
+def _region(*parts: Mean | Variance | Density) -> Region:
     return reduce(Region.beside, [part.region() for part in parts])
 
 
