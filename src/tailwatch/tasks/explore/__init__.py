@@ -1,0 +1,1 @@
+"""`tailwatch explore`: how two assets or portfolios depend on each other."""
