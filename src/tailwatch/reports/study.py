@@ -41,6 +41,15 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class Caveat:
+    """One kind of warning or fallback."""
+
+    kind: str
+    example: str
+    counts: dict[str, int]  # by model; under "" those about the data
+
+
+@dataclass(frozen=True)
 class Study:
     title: str
     subject: str
@@ -51,5 +60,5 @@ class Study:
     departures: tuple[str, ...]
     claims: tuple[Claim, ...]
     tables: tuple[Table, ...]
-    warnings: tuple[tuple[str, str, int], ...]  # kind, model, and how many
+    warnings: tuple[Caveat, ...]
     version: str

@@ -1,10 +1,8 @@
 """A study as one self-contained HTML document, with a dot chart of each leading column."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 from tailwatch.reports.axes import Scale, Tick, percent_axis
-from tailwatch.reports.formats import count
 from tailwatch.reports.page import environment
 from tailwatch.reports.study import Study, Table
 
@@ -30,14 +28,9 @@ class Chart:
 
 
 def render_study(study: Study, *, paged: bool = False) -> str:
-    warnings = defaultdict(list)
-    for kind, model, how_many in study.warnings:
-        warnings[kind].append(
-            f"{model}, {count(how_many, 'time')}" if model else count(how_many, "time")
-        )
     tables = [(table, chart(table)) for table in study.tables]
     template = environment().get_template("study.html")
-    return template.render(study=study, tables=tables, warnings=warnings, paged=paged)
+    return template.render(study=study, tables=tables, paged=paged)
 
 
 def chart(table: Table) -> Chart | None:

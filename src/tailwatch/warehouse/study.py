@@ -26,7 +26,7 @@ class Results:
     returns: pd.DataFrame  # by date and optimised portfolio
     rebalanced: pd.DataFrame  # mean weights, by asset and portfolio
     quantiles: dict[str, NDArray[np.float64]]  # by portfolio, if only one model ran
-    warnings: list[tuple[str, str, int]]  # kind, model, and how many
+    warnings: list[tuple[str, str, int, str]]  # kind, model, how many, and one message
 
 
 def read_results(db: Database) -> Results:
@@ -53,8 +53,8 @@ def read_results(db: Database) -> Results:
         rebalanced=weights.pivot(index="asset", columns="portfolio", values="weight").fillna(0.0),
         quantiles=_quantiles(db),
         warnings=db.rows(
-            """SELECT kind, coalesce(model, ''), count(*) FROM notices
-            WHERE severity <> 'info' GROUP BY ALL"""
+            """SELECT kind, coalesce(model, ''), count(*), min(message) FROM notices
+            WHERE severity <> 'info' GROUP BY ALL ORDER BY ALL"""
         ),
     )
 

@@ -106,8 +106,8 @@ def _own_records(found: Results, portfolios: Mapping[str, Any]) -> dict[str, lis
     return records
 
 
-def _span(rates: Any) -> str:
-    low, high = percent(min(rates), 1), percent(max(rates), 1)
+def _span(rates: Any, decimals: int = 1) -> str:
+    low, high = percent(min(rates), decimals), percent(max(rates), decimals)
     return low if low == high else f"{low} to {high}"
 
 
@@ -144,7 +144,7 @@ def _of_optimised(paper: Paper, found: Results, own: Mapping[str, list[float]]) 
     plain = records.loc[[(name, portfolios[name]["model"]) for name in dcc]]
     cured = records.loc[[(name, GIVEN_T["dcc"]) for name in dcc]]
     risks = [[own[name][1] / 100 for name in names] for names in (dcc, deco)]
-    shown = [f"{percent(min(each))} to {percent(max(each))}" for each in risks]
+    shown = [_span(each, 2) for each in risks]
     return [
         paper.claim(
             "safer", " against ".join(shown), all(a < b for a, b in zip(*risks, strict=True))

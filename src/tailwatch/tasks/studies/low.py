@@ -76,7 +76,7 @@ def _figures(found: Results) -> pd.DataFrame:
             "sortino": measures["sortino"] / np.sqrt(12),
             "omega": measures["omega"],
             "turnover": measures["turnover"],
-            "kupiec": records["kupiec"],
+            "breaches": 100 * records["breach_rate"],
         }
     )
 
@@ -97,7 +97,6 @@ def _claims(paper: Paper, figures: Mapping[int, pd.DataFrame]) -> list[Claim]:
         for vine, single in ((CVC_N, SC_N), (CVC_S, SC_S))
     ]
     calmest = [figures[size]["deviation"].idxmin() == NORMAL for size in later]
-    p_value = float(largest["kupiec"][CVC_S])
     is_best = all(largest[each].idxmax() == CVC_S for each in ("sharpe", "sortino", "omega"))
     return [
         paper.claim("large", sharpes(largest), is_best if is_large else None),
@@ -108,5 +107,4 @@ def _claims(paper: Paper, figures: Mapping[int, pd.DataFrame]) -> list[Claim]:
         paper.claim(
             "calm", f"{sum(calmest)} of {len(calmest)} sizes", all(calmest) if later else None
         ),
-        paper.claim("coverage", f"p = {p_value:.3f}", p_value >= 0.05 if is_large else None),
     ]

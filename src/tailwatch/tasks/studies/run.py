@@ -9,7 +9,7 @@ from tailwatch import __version__
 from tailwatch.errors import InputError, TailwatchError
 from tailwatch.reports.formats import count, listing, long_date
 from tailwatch.reports.pdf import render_pdf
-from tailwatch.reports.study import Study
+from tailwatch.reports.study import Caveat, Study
 from tailwatch.reports.study_page import render_study
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.files import write_whole
@@ -84,9 +84,11 @@ def _study(
         f"{count(window, unit)}, a refit every {count(estimation['refit_every'], unit)}, and "
         f"{estimation['scenarios']:,} scenarios."
     )
-    warnings: Counter[tuple[str, str]] = Counter()
+    warnings: dict[str, Caveat] = {}
     for each in results.values():
-        warnings.update({(kind, paper.label(model)): n for kind, model, n in each.warnings})
+        for kind, model, how_many, message in each.warnings:
+            counts = warnings.setdefault(kind, Caveat(kind, message, Counter())).counts
+            counts[paper.label(model)] += how_many
     return Study(
         title=paper.published["title"],
         subject=paper.published["subject"],
@@ -97,7 +99,7 @@ def _study(
         departures=tuple(paper.published["departures"]),
         claims=tuple(claims),
         tables=tuple(tables),
-        warnings=tuple((*key, n) for key, n in sorted(warnings.items())),
+        warnings=tuple(warnings.values()),
         version=__version__,
     )
 

@@ -2,7 +2,7 @@
 CREATE VIEW portfolios AS SELECT
     as_of,  -- The close at which the portfolio is held.
     portfolio,  -- Its name in the settings.
-    kind,  -- equal, positions or optimised.
+    kind,  -- equal, value, sorted, positions or optimised.
     description,  -- How its weights are chosen, in words.
     nav,  -- Net asset value in the base currency; NULL if unknown.
     cash,  -- One less the weights: the fraction of net asset value that carries no measured risk.
