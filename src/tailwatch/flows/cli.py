@@ -2,12 +2,11 @@
 
 import logging
 from datetime import date
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from tailwatch import __version__
-from tailwatch.errors import InputError
 from tailwatch.flows.console import (
     HERE,
     DeskOption,
@@ -17,15 +16,13 @@ from tailwatch.flows.console import (
     open_desk,
     run_command,
 )
+from tailwatch.flows.explore import explore
+from tailwatch.flows.launch import launch_night
 from tailwatch.flows.models import models
 from tailwatch.flows.output import Format, print_rows
 from tailwatch.flows.read import read
+from tailwatch.flows.study import study
 from tailwatch.flows.what_if import what_if
-
-if TYPE_CHECKING:
-    from tailwatch.tasks.desk import Desk
-    from tailwatch.tasks.night import Night
-    from tailwatch.tasks.update import Request
 
 log = logging.getLogger(__name__)
 app = typer.Typer(
@@ -63,7 +60,7 @@ def demo(desk: DeskOption = HERE, direct: DirectOption = False) -> None:
     if desk == HERE and any(desk.iterdir()) and not is_demo(open_desk(desk)):
         desk = desk / "tailwatch-demo"
     make_demo(open_desk(desk))
-    night = _run_night(open_desk(desk), Request(), direct)
+    night = launch_night(open_desk(desk), Request(), direct)
     finish(night.reports, night.faults)
 
 
@@ -97,7 +94,7 @@ def run(
     """Run one night, catching up on any that were missed."""
     from tailwatch.tasks.update import Request
 
-    night = _run_night(
+    night = launch_night(
         open_desk(desk), Request(as_of, restate_from, not no_email, scheduled), direct
     )
     finish(night.reports, night.faults)
@@ -112,8 +109,10 @@ def check(desk: DeskOption = HERE) -> None:
         print(line)
 
 
+app.command()(explore)
 app.command()(models)
 app.command()(read)
+app.command()(study)
 app.command()(what_if)
 
 
@@ -192,25 +191,6 @@ def status(
     for line in lines:
         print(f"{line.text}{'  <- needs attention' if line.pages else ''}")
     raise typer.Exit(int(any(line.pages for line in lines)))
-
-
-def _run_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
-    from tailwatch.flows.prefect_setup import prepare_prefect
-    from tailwatch.tasks.night import run_night
-    from tailwatch.tasks.runner import ThreadRunner, available_cores
-    from tailwatch.tasks.settings.file import read_settings
-
-    if direct:
-        return run_night(desk, request, ThreadRunner(available_cores()))
-    try:
-        read_settings(desk.settings_file)
-    except InputError:  # A typing error need not wait for a server to be told.
-        return run_night(desk, request, ThreadRunner(1))
-    log.info("Starting the Prefect flow")
-    prepare_prefect(desk.state / "prefect")
-    from tailwatch.flows.nightly import run_flow
-
-    return run_flow(desk, request)
 
 
 def main() -> None:
