@@ -1,8 +1,8 @@
 """Markets that close hours apart: finding them, and moving their returns to one moment.
 
 News after an early close shows in that market's next return, so same-day correlation is too low.
-The correction is that of Burns, Engle and Mezrich (1998) with one factor: add what the late
-markets' move today predicts for tomorrow, and take away what yesterday's predicted for today.
+The correction adds what the late markets' move today predicts for tomorrow, and takes away what
+yesterday's predicted for today.
 """
 
 from dataclasses import dataclass

@@ -18,7 +18,7 @@ from tailwatch.tasks.holdings.positions import from_positions
 from tailwatch.tasks.holdings.rules import equal_weights, value_weights
 from tailwatch.tasks.holdings.sorts import sorted_weights
 from tailwatch.tasks.inputs import Inputs
-from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited
+from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited, less_holidays
 from tailwatch.tasks.market.series import read_series
 from tailwatch.tasks.narrowing import Limits
 from tailwatch.tasks.runner import Failure
@@ -123,7 +123,7 @@ class _Opener:
             message = (
                 f"The prices are {market.period}ly: each day in this report is a {market.period}."
             )
-            notices.append(Notice(days[0], last_day, "period", message))
+            notices.append(Notice(days[0], last_day, "period", message, "info"))
         for down in self.inputs.outages:
             message = (
                 f"STALE DATA: {down.source} could not be reached, so these figures rest on the "
@@ -180,7 +180,13 @@ class _Opener:
         latest = max(
             each.local.days[-1] for each in market.series if each.local and len(each.local.days)
         )
-        if day == market.dates[-1] and latest > np.datetime64(day) and np.is_busday(latest):
+        if day < market.dates[-1] or latest <= np.datetime64(day) or not np.is_busday(latest):
+            return
+        if len(
+            less_holidays(
+                np.array([latest]), market.series[0].calendar, self.settings.data.calendar
+            )
+        ):
             message = (
                 f"{latest} is held back: most assets have no price for it, because of a holiday or "
                 f"a late delivery. This is the report of {day}."

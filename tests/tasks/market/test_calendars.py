@@ -144,3 +144,10 @@ def test_markets_that_close_apart_are_named_and_can_be_corrected(tmp_path):
     at_one_moment = np.sqrt(2 * 0.007**2 + 0.001**2)
     assert volatility["false"] < 0.9 * at_one_moment
     assert volatility["true"] == pytest.approx(at_one_moment, rel=0.07)
+
+
+def test_one_market_open_on_the_desks_holiday_holds_nothing_back(tmp_path):
+    prices = two_markets("2023-07-04").assign(US3=lambda table: table["US1"] + table["US2"])
+    desk = quick_desk(tmp_path, prices.drop(columns="DE2"))
+    assert "held back" not in desk.run().err
+    assert forecast_days(desk)[-1] == date(2023, 7, 3)

@@ -112,3 +112,12 @@ def test_an_unchanged_file_is_not_read_again(desk, monkeypatch):
     monkeypatch.setattr("tailwatch.warehouse.series.stage", refuse)
     desk.run()
     assert desk.value("SELECT count(*) FROM deliveries") == 320 * 3
+
+
+def test_a_history_halved_for_a_split_is_a_warning_about_quantities(desk):
+    desk.deliver(PRICES.assign(AAA=PRICES["AAA"] / 2)[300:])
+    desk.run()
+    assert_true_returns(desk)
+    assert desk.rows("SELECT asset, kind, severity FROM data_issues") == [
+        ("AAA", "new-basis", "warning")
+    ]

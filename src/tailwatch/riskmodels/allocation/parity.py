@@ -1,7 +1,7 @@
 """Equal contributions to expected shortfall.
 
-They are the minimum of ES(y) − mean(ln y), scaled to the budget (Maillard, Roncalli and Teiletche,
-2010). A sample's ES has corners, so its max(·, 0) is rounded off a little.
+They are the minimum of ES(y) − mean(ln y), scaled to the budget. A sample's ES has corners, so
+its max(·, 0) is rounded off a little.
 """
 
 import numpy as np

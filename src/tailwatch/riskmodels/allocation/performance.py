@@ -7,7 +7,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
 
-RISK_AVERSION = 3.0  # of the manipulation-proof measure (Goetzmann and others, 2007)
+RISK_AVERSION = 3.0  # of the manipulation-proof measure
 FEWEST_DAYS = 20
 
 

@@ -22,7 +22,7 @@ class Tail:
     es: float
 
     def marginal_es(self, returns: FloatArray) -> FloatArray:
-        """The derivative of ES in each column's weight (Tasche, 2002)."""
+        """The derivative of ES in each column's weight."""
         return -self.beyond_var @ returns[self.rows]
 
     def var_parts(self, returns: FloatArray, weights: FloatArray) -> FloatArray:

@@ -48,7 +48,8 @@ def deliveries(
             yield from _downloads(fetches, source, known)
     else:
         for path in _files(folder, source.path, key):
-            name = os.path.relpath(path, folder)
+            is_outside = Path(source.path).is_absolute() and not path.is_relative_to(folder)
+            name = str(path) if is_outside else os.path.relpath(path, folder)
             data = file_bytes(path, name)
             if known.get(name) != (digest := _digest(data, source)):
                 yield Delivery(name, digest, read_prices(data, name, source))

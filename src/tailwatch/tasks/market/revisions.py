@@ -40,8 +40,19 @@ def examine_revisions(
                 f"{first['source']} has the history from {day} at {ratio:.6g} times its earlier "
                 "level, as after a dividend or split. Older prices follow it."
             )
+            is_large = abs(np.log(ratio)) > LARGE_MOVE
+            detail += " Check that quantities held are on the new basis too." * bool(is_large)
             findings.append(
-                Finding(day, asset, "new-basis", "rebased", detail, "info", known, known)
+                Finding(
+                    day,
+                    asset,
+                    "new-basis",
+                    "rebased",
+                    detail,
+                    "warning" if is_large else "info",
+                    known,
+                    known,
+                )
             )
         elif first["old_run"] == run_id:
             detail = (
