@@ -8,7 +8,7 @@ from scipy import special
 
 from tailwatch.riskmodels.arrays import BoolArray, FloatArray
 from tailwatch.riskmodels.dependence.ranks import correlation_influence
-from tailwatch.riskmodels.validation.result import Result, chi_squared, not_testable
+from tailwatch.riskmodels.validation.result import Result, judged, not_testable
 
 TESTED_TAILS = (0.5, 0.3, 0.15)
 FEWEST_SHOWN, FEWEST_TESTED = 20, 50  # days in a corner
@@ -27,7 +27,8 @@ def threshold_correlations(uniforms: FloatArray, tails: FloatArray) -> FloatArra
 def hong_tu_zhou(uniforms: FloatArray) -> Result:
     """J = T d′Ω⁻¹d, for the differences d between the corners' correlations.
 
-    Ω allows for each corner's own estimated variances, without which the test hardly ever rejects.
+    On Fisher's scale, and with no lags in Ω since the days are filtered: both bring the size
+    nearer to its level in small samples.
     """
     scores, n_days = special.ndtri(uniforms), len(uniforms)
     differences, influences = [], []
@@ -38,26 +39,19 @@ def hong_tu_zhou(uniforms: FloatArray) -> Result:
         difference, influence = 0.0, np.zeros(n_days)
         for sign, days in zip((1.0, -1.0), corners, strict=True):
             correlation, effects = correlation_influence(scores[days])
-            difference += sign * correlation
-            influence[days] += sign * effects * n_days / days.sum()
+            difference += sign * np.arctanh(correlation)
+            influence[days] += sign * effects * n_days / days.sum() / (1.0 - correlation**2)
         differences.append(difference)
         influences.append(influence)
     if not differences:
         return not_testable(f"fewer than {FEWEST_TESTED} days in a corner")
-    gaps, covariance = np.array(differences), _bartlett_covariance(np.array(influences))
-    return chi_squared(float(n_days * gaps @ np.linalg.solve(covariance, gaps)), len(gaps))
+    gaps, covariance = np.array(differences), np.inner(influences, influences) / n_days
+    statistic = float(n_days * gaps @ np.linalg.solve(covariance, gaps))
+    # Ω rests on few days in the deepest corners, so F stands in for the asymptotic χ².
+    n_deepest = min(int(days.sum()) for days in _corners(uniforms, TESTED_TAILS[len(gaps) - 1]))
+    return judged(statistic, special.fdtrc(len(gaps), n_deepest - 1, statistic / len(gaps)))
 
 
 def _corners(uniforms: FloatArray, tail: float) -> tuple[BoolArray, BoolArray]:
     first, second = uniforms.T
     return np.maximum(first, second) <= tail, np.minimum(first, second) > 1.0 - tail
-
-
-def _bartlett_covariance(series: FloatArray) -> FloatArray:
-    n_days = series.shape[1]
-    n_lags = int(4 * (n_days / 100) ** (2 / 9))  # Newey and West's rule
-    total = series @ series.T
-    for lag in range(1, n_lags + 1):
-        lagged = series[:, lag:] @ series[:, :-lag].T
-        total += (1.0 - lag / (n_lags + 1)) * (lagged + lagged.T)
-    return np.asarray(total / n_days)
