@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+from tailwatch.errors import InputError
 from tailwatch.riskmodels.risk.distribution import PROBABILITIES
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.studies.low import monthly_excess
@@ -83,10 +84,17 @@ def test_daily_prices_become_whole_months_less_the_riskless_return(tmp_path):
     ],
 )
 def test_the_papers_dates_are_taken_only_where_they_are_covered(first, until, last):
-    prices = pd.DataFrame({"A": 1.0}, pd.bdate_range(first, "2015-12-31"))
+    prices = pd.DataFrame(1.0, pd.bdate_range(first, "2015-12-31"), list(TEN))
     sample = choose_sample(Paper.read("jin-lehnert", False), prices, until)
     assert (len(sample.tested), len(sample.prices)) == (1000, 2501)
     assert sample.tested[-1] == pd.Timestamp(last)
+
+
+def test_an_asset_that_lists_after_the_sample_does_not_count():
+    prices = pd.DataFrame(1.0, pd.bdate_range("1990-01-01", "2015-12-31"), list(TEN))
+    prices.loc[:"2010", "A"] = np.nan
+    with pytest.raises(InputError, match="up to 2004-12-03 only 9 have prices"):
+        choose_sample(Paper.read("jin-lehnert", False), prices, None)
 
 
 def test_pooled_forecasts_are_a_mixture():

@@ -77,8 +77,10 @@ def _study(
         claims = [replace(each, held=None) for each in claims]
     estimation, unit = first.settings["estimation"], paper.design.period
     window = min(estimation["window"], len(first.sample.prices) - len(tested) - 1)
+    used = panel.prices().loc[first.sample.prices.index[0] : tested[-1]]
+    assets = list(used.columns[used.notna().any()])
     ours = (
-        f"{count(len(panel.assets), 'asset')} ({listing(panel.assets, 12)}) from "
+        f"{count(len(assets), 'asset')} ({listing(assets, 12)}) from "
         f"{listing(panel.sources)}. {count(len(tested), unit)} out of sample, from "
         f"{long_date(tested[0])} to {long_date(tested[-1])}. Windows of "
         f"{count(window, unit)}, a refit every {count(estimation['refit_every'], unit)}, and "

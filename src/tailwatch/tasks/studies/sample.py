@@ -45,7 +45,14 @@ def choose_sample(paper: Paper, prices: pd.DataFrame, until: date | None) -> Sam
             f"prices give {max(last, 0):,}{f' up to {until}' if until else ''}. "
             "Supply a longer history."
         )
-    return Sample(prices.iloc[max(first - window, 0) :], prices.index[first].date())
+    sample = Sample(prices.iloc[max(first - window, 0) :], prices.index[first].date())
+    if (n_present := int(sample.prices.notna().any().sum())) < design.fewest_assets:
+        raise InputError(
+            f'The study "{paper.name}" needs at least {design.fewest_assets} assets, and up to '
+            f"{sample.tested[-1].date()} only {n_present} have prices. Choose other dates with "
+            "--until."
+        )
+    return sample
 
 
 def choose_assets(paper: Paper, assets: tuple[str, ...], is_ordered: bool) -> tuple[str, ...]:

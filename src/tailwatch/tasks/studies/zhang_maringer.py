@@ -36,6 +36,7 @@ def parts(brief: Brief) -> list[Part]:
         settings["portfolios"] = {aim: {"optimise": aim, **mandate} for aim in AIMS}
         if model == BOOTSTRAP:
             settings["estimation"] |= {"window": n_tested, "min_history": n_tested}
+            settings["estimation"]["scenarios"] *= n_tested // HORIZON  # as many as all months have
         found.append(Part(model, hindsight if model == BOOTSTRAP else sample, settings))
     return found
 
