@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailwatch.errors import InputError, TransientError
 from tailwatch.tasks.explain.limits import require_known_names
+from tailwatch.tasks.holdings.contracts import keep_contracts
 from tailwatch.tasks.holdings.positions import PositionsFile
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.readings import Outage
@@ -54,7 +55,9 @@ def read_inputs(
             positions[name] = PositionsFile(source.path, reading.rows, saved_on)
             intake.understood[source.path] = reading.understood
 
-    tables = [each.rows for each in positions.values() if isinstance(each, PositionsFile)]
+    read = {name: each.rows for name, each in positions.items() if isinstance(each, PositionsFile)}
+    keep_contracts(db, read)
+    tables = list(read.values())
     held, stated = _currencies(db, tables, descriptions)
     runs.keep_fact(db, "cash currencies", " ".join(sorted(held)))
     market, moves = build_market(db, settings.data, descriptions, held, stated)

@@ -14,6 +14,7 @@ from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.faults import FAULT, fault
 from tailwatch.tasks.holdings import Holdings
 from tailwatch.tasks.holdings.callouts import closing_time_notices, coverage_notices, name_shares
+from tailwatch.tasks.holdings.contracts import Contracts
 from tailwatch.tasks.holdings.positions import from_positions
 from tailwatch.tasks.holdings.rules import equal_weights, value_weights
 from tailwatch.tasks.holdings.sorts import sorted_weights
@@ -134,8 +135,9 @@ class _Opener:
 
     def optimiser(self, name: str, portfolio: Portfolio, last_day: date) -> Optimiser:
         market = self.inputs.market
+        contracts = Contracts.of(self.db, self.settings, market, name)
         found = Optimiser(
-            name, Rules.of(portfolio, market), portfolio.nav, market, min(self.blocks)
+            name, Rules.of(portfolio, market), portfolio.nav, market, min(self.blocks), contracts
         )
         found.require_feasible(self.blocks[last_day], last_day)
         return found

@@ -139,7 +139,7 @@ class _Update:
         for name, day in last_days.items():
             if day < last:
                 reopen_after(db, name, day)
-        step("measure limits", lambda: measure_limits(db, settings, last_days))
+        step("measure limits", lambda: measure_limits(db, settings, market, last_days))
         mixed = list(mixed_definitions(db, settings, last_days))
         for message in dict.fromkeys(each.message for each in mixed if each.severity != "info"):
             log.warning("%s", message)

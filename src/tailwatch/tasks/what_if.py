@@ -16,10 +16,15 @@ from tailwatch.riskmodels.models.house import HOUSE
 from tailwatch.riskmodels.models.interface import Outlook, Prediction
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.explain.limits import concentration_groups
 from tailwatch.tasks.explain.replay import Replay
 from tailwatch.tasks.holdings.callouts import coverage_notices
+from tailwatch.tasks.holdings.contracts import Contracts
 from tailwatch.tasks.holdings.lines import Valuation
+from tailwatch.tasks.ingest.holding_columns import header_row
 from tailwatch.tasks.ingest.positions import read_positions
+from tailwatch.tasks.ingest.tables import only_grid
+from tailwatch.tasks.ingest.words import Words
 from tailwatch.tasks.inputs import stored_market
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.narrowing import Limits, Subject
@@ -32,6 +37,7 @@ from tailwatch.tasks.track_records import TrackRecords
 from tailwatch.warehouse.books import Book, booked_days, stored_books
 
 AMOUNTS = ("quantity", "value", "weight", "notional", "multiplier")
+_SALE = Words("sell, sold, sale, sell short, sell to open, sell to close, verkauf, vente")
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,8 @@ def what_if(
         market = stored_market(db, desk.folder, settings, [rows])
         books = {each.portfolio: each for each in stored_books(db, days[-1], days[-1])}
         before, replay = books[name], Replay(db, settings, market)
-        after = _traded(before, rows, market)
+        contracts = Contracts.of(db, settings, market, name)
+        after = _traded(before, _as_contracts(rows, contracts), market)
         risks = _headline(replay, [before, after], days)
         figures = list(_risk_figures(risks))
         benchmark = books.get(settings.portfolios[name].benchmark or "")
@@ -103,11 +110,31 @@ def _trade_rows(trades: Sequence[Trade], file: Path | None) -> pd.DataFrame:
     blank = dict.fromkeys(AMOUNTS, np.nan) | {"kind": "asset", "label": "", "currency": ""}
     rows = [blank | {"asset": each.asset, each.unit: each.size} for each in trades]
     if file:
-        source = PositionsSource(path=file.name, dated=False)
+        source = PositionsSource(path=file.name, dated=False, side_column=_side_column(file))
         rows += read_positions(file.parent, source).rows.to_dict("records")
     if not rows:
         raise InputError("Name a file of trades, or a trade such as --weight AAPL=-2%.")
     return pd.DataFrame(rows)
+
+
+def _side_column(file: Path) -> int | None:
+    """Known by a sale in it, whatever its heading. Among positions, "sell" may be a rating."""
+    source = PositionsSource(path=file.name, dated=False)
+    grid = only_grid(file, source, lambda sheet: header_row(sheet, source) is not None)
+    below = range((header_row(grid, source) or 0) + 1, len(grid))
+    cells = (each for row in below for each in enumerate(grid.row(row), 1))
+    return next((place for place, cell in cells if cell in _SALE), None)
+
+
+def _as_contracts(rows: pd.DataFrame, contracts: Contracts) -> pd.DataFrame:
+    """A trade in a future is one in its contracts, and its value is its notional."""
+    is_future = (rows["kind"] == "asset") & rows["asset"].isin(contracts.futures)
+    by_value = is_future & rows["quantity"].isna()
+    return rows.assign(
+        kind=rows["kind"].mask(is_future, "future"),
+        notional=rows["notional"].fillna(rows["value"].where(by_value)),
+        multiplier=rows["multiplier"].fillna(rows["asset"].map(contracts.multipliers)),
+    )
 
 
 def _traded(book: Book, rows: pd.DataFrame, market: Market) -> Book:
@@ -182,11 +209,10 @@ def _use(
 ) -> float:
     """NaN where it cannot be measured."""
     if not limit.is_forecast:
-        members, sizes = market.members(limit.by.lower()), defaultdict[str | None, float](float)
-        cash = {each.name for each in market.foreign_cash.values()}
+        groups, sizes = concentration_groups(limit, market), defaultdict[str, float](float)
         for asset, weight in zip(book.assets, book.weights, strict=True):
-            if asset not in cash:
-                sizes[asset if limit.by == "asset" else members.get(asset)] += weight
+            if group := groups.get(asset, asset if limit.by.lower() == "asset" else "(none)"):
+                sizes[group] += weight
         return max(map(abs, sizes.values()), default=0.0) / limit.maximum
     summary = risk[limit.horizon]
     place = summary.confidence.index(limit.confidence)

@@ -12,6 +12,7 @@ from tailwatch.riskmodels.models.interface import Fit
 from tailwatch.tasks.allocate.job import AllocationJob, Day
 from tailwatch.tasks.allocate.rules import Rules
 from tailwatch.tasks.blocks import Block
+from tailwatch.tasks.holdings.contracts import Contracts
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.settings.mandate import Mandate
 from tailwatch.warehouse.books import Book
@@ -24,6 +25,7 @@ class Optimiser:
     nav: float | None
     market: Market
     first_day: date  # from which rebalancing days are counted
+    contracts: Contracts
 
     @property
     def mandate(self) -> Mandate:
@@ -67,6 +69,7 @@ class Optimiser:
                 each.value(np.array([row]), row)[0] if market.listed[row, column] else 1.0
                 for column, each in enumerate(market.series)
             ]
-            lot_values = mandate.lot_size * np.array(prices)
+            sizes = np.nan_to_num([self.contracts.size(each) for each in market.assets], nan=1.0)
+            lot_values = mandate.lot_size * sizes * np.array(prices)
         nav = self.nav or (start.nav if start else None)
         return Day(day, is_due, nav, market.booked_as_first_seen(row), lot_values, start)

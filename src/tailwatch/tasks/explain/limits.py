@@ -6,7 +6,8 @@ from datetime import date
 from tailwatch.errors import InputError
 from tailwatch.tasks.explain.stress import A_YEAR, shocked_assets
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.settings.limits import SEC
+from tailwatch.tasks.market.currencies import major
+from tailwatch.tasks.settings.limits import SEC, Limit
 from tailwatch.tasks.settings.schema import Settings
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.limits import LimitRule, forget_limits_on, measure_limit
@@ -27,7 +28,18 @@ def require_known_names(settings: Settings, market: Market) -> None:
                 )
 
 
-def measure_limits(db: Database, settings: Settings, last_days: Mapping[str, date]) -> None:
+def concentration_groups(limit: Limit, market: Market) -> dict[str, str | None]:
+    """Each asset's group, or None for foreign cash, which counts only towards its currency."""
+    if (attribute := limit.by.lower()) == "currency":
+        quoted = {a: major(code)[0] for a, code in market.descriptions.column(attribute).items()}
+        cash = {each.name: code for code, each in market.foreign_cash.items()}
+        return {**quoted, **{a: c for a, c in market.members(attribute).items() if c}, **cash}
+    return market.members(attribute) | {each.name: None for each in market.foreign_cash.values()}
+
+
+def measure_limits(
+    db: Database, settings: Settings, market: Market, last_days: Mapping[str, date]
+) -> None:
     for name, day in last_days.items():
         forget_limits_on(db, day, name)
         portfolio = settings.portfolios[name]
@@ -45,7 +57,7 @@ def measure_limits(db: Database, settings: Settings, last_days: Mapping[str, dat
                 benchmark=portfolio.benchmark,
                 attribute=limit.by.lower(),
             )
-            measure_limit(db, rule, day)
+            measure_limit(db, rule, day, concentration_groups(limit, market))
 
 
 def short_history_notices(

@@ -10,6 +10,7 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.measures import expected_shortfall
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.explain.replay import Replay
+from tailwatch.tasks.holdings.contracts import Contracts
 from tailwatch.warehouse.books import Book, stored_books
 from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
 
@@ -72,12 +73,14 @@ class Trades:
             market.rows[target.as_of],
         )
         before, after = held.weights_on(columns), target.weights_on(columns)
+        contracts = Contracts.of(self.replay.db, self.replay.settings, market, held.portfolio)
         for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist():
             price, place = None, market.columns.get(assets[column])
             if (
                 place is not None
                 and market.listed[row, place]
                 and not market.series[place].is_returns
+                and not np.isnan(size := contracts.size(assets[column]))
             ):
-                price = float(market.series[place].value(np.array([row]), row)[0])
+                price = size * float(market.series[place].value(np.array([row]), row)[0])
             yield TradeRow(target.portfolio, assets[column], before[column], after[column], price)

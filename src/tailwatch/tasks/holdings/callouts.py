@@ -48,6 +48,16 @@ class Callouts:
                 day, day, "value-disagrees", message, "warning", self.portfolio, None, first.asset
             )
 
+    def unconverted(self, day: date, base: str | None) -> Iterator[Notice]:
+        named = [f"{each.asset} in {each.unconverted}" for each in self.lines if each.unconverted]
+        if named:
+            message = (
+                f"{self.file} has {_listing(list(dict.fromkeys(named)))}, but such prices are "
+                f"taken to be in {base}, so value and exchange-rate risk may be wrong. Give each "
+                'asset\'s "currency" in the assets file.'
+            )
+            yield Notice(day, day, "no-currency", message, portfolio=self.portfolio)
+
     def too_new(self, day: date, known_on: date) -> Iterator[Notice]:
         if (known_on - day).days > LONGEST_WEEKEND:
             message = f"{self.file} dates from {known_on}, which is after the latest prices."

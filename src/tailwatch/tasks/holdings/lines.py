@@ -25,6 +25,7 @@ class Line:
     value: FloatArray  # its part of net asset value
     risks: tuple[tuple[str, int], ...]  # what the exposure is to, each with a sign
     doubt: str | None = None
+    unconverted: str | None = None  # the line's foreign currency, if its prices count as the base
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,10 @@ class Valuation:
     def multipliers(self) -> dict[str, str]:
         return self.market.descriptions.column("multiplier")
 
+    @cached_property
+    def currencies(self) -> dict[str, str]:
+        return self.market.descriptions.column("currency")
+
     def line(self, row: Any) -> Line:
         column = (
             self.market.series[self.market.columns[row.asset]] if self._is_priced(row) else None
@@ -68,14 +73,19 @@ class Valuation:
                 f"{self.file} holds {row.quantity:,g} of {row.asset}, which has {why}, so its "
                 "value is not known. Add its prices, or give its value in that file."
             )
-        return Line(row.asset, kind, row.label, row.weight, value, value, ((row.asset, 1),), doubt)
+        risks, foreign = ((row.asset, 1),), self._unconverted(row)
+        return Line(row.asset, kind, row.label, row.weight, value, value, risks, doubt, foreign)
+
+    def _unconverted(self, row: Any) -> str | None:
+        is_foreign = row.currency and major(row.currency) != (self.market.currency, 1.0)
+        return row.currency if is_foreign and row.asset not in self.currencies else None
 
     def _is_priced(self, row: Any) -> bool:
         column = self.market.columns.get(row.asset)
         return column is not None and all(len(p.days) for p in self.market.series[column].parts)
 
     def _cash(self, row: Any) -> Line:
-        currency = row.currency or self.market.descriptions.column("currency").get(row.asset, "")
+        currency = row.currency or self.currencies.get(row.asset, "")
         amount = row.quantity if np.isnan(row.value) else row.value
         value = self._money(amount, currency, row.asset)
         foreign = self._foreign_cash(currency, row.asset)
@@ -99,7 +109,8 @@ class Valuation:
         # Only a future's gain is in its currency, not its notional.
         if column and column.currency and (cash := self._foreign_cash(column.currency, row.asset)):
             risks.append((cash.name, -1))
-        return Line(row.asset, "future", row.label, weight, notional, value, tuple(risks), doubt)
+        amounts, foreign = (weight, notional, value), self._unconverted(row)
+        return Line(row.asset, "future", row.label, *amounts, tuple(risks), doubt, foreign)
 
     def _exposure(
         self, row: Any, column: Column | None, size: float, stated: float
@@ -119,7 +130,10 @@ class Valuation:
                 "currency, unit and price column."
             )
         if self.is_dated and not np.isnan(stated_then):
-            return stated_then * unit / unit_then, doubt
+            # A stated value is right even if that day's price proves to be a bad print.
+            sound = column.sound_rows(self.held_on, self.rows)
+            stated_now = self._money(stated, row.currency, row.asset, sound)
+            return stated_now * unit / column.value(sound, self.held_on), doubt
         if np.isnan(counted):
             return self._money(stated, row.currency, row.asset), None
         return size * unit, doubt

@@ -63,6 +63,7 @@ def from_positions(
             known_on = stamp if file.is_dated else file.saved_on
             notices[day] = [
                 *callouts.undescribed(day, shares[step]),
+                *callouts.unconverted(day, market.currency),
                 *(callouts.too_new(day, stamp) if day == market.dates[-1] else ()),
                 # With no close for the positions' date, their values cannot be checked.
                 *(callouts.doubts(day) if stamp <= market.dates[-1] else ()),

@@ -90,9 +90,8 @@ def _corrected(series: Series, user: Corrections) -> tuple[Series, list[Finding]
     )
     notes = []
     for day, value in user.replaced.items():
-        old = table["price"].get(pd.Timestamp(day), np.nan)
-        ratio = table["close"].get(pd.Timestamp(day), np.nan) / old if 0 < old < np.inf else np.nan
-        table.loc[pd.Timestamp(day), ["price", "close"]] = value, value * ratio
+        close = _close_beside(value, table.sort_index(), pd.Timestamp(day))
+        table.loc[pd.Timestamp(day), ["price", "close"]] = value, close
         action, verb = ("set aside", "drops") if np.isnan(value) else ("replaced", "replaces")
         detail = f"The corrections file {verb} the price of {day}."
         notes.append(Finding(day, series.name, "correction", action, detail, "info", day, day))
@@ -101,6 +100,21 @@ def _corrected(series: Series, user: Corrections) -> tuple[Series, list[Finding]
         table = table[table.index <= pd.Timestamp(user.end)]
     numbers = (table[name].to_numpy() for name in table)
     return Series(series.name, series.kind, table.index.to_numpy("datetime64[D]"), *numbers), notes
+
+
+def _close_beside(price: float, table: pd.DataFrame, day: pd.Timestamp) -> float:
+    """The traded close of a day whose price is replaced. The old close may be right, or as wrong.
+
+    Of the two readings, that is taken whose ratio to the price is nearer to the day before's.
+    """
+    ratios = (table["close"] / table["price"]).where(lambda each: (each > 0) & (each < np.inf))
+    others = ratios.drop(day, errors="ignore").dropna()
+    if others.empty or np.isnan(price):
+        return float(price * ratios.get(day, np.nan))
+    usual = others.iloc[max(others.index.searchsorted(day) - 1, 0)]
+    readings = [ratios.get(day, np.nan), table["close"].get(day, np.nan) / (price or np.nan)]
+    usable = [each for each in readings if 0 < each < np.inf] or [usual]
+    return float(price * min(usable, key=lambda each: abs(np.log(each / usual))))
 
 
 def _note_unusable(found: Cleaned, series: Series, unusable: Mask, is_share: bool) -> None:
@@ -124,9 +138,11 @@ def _apply_splits(found: Cleaned, series: Series, has_close: Mask, user: Correct
     # A raw close beside an adjusted one shows its splits.
     shown = np.where(np.append(False, has_close[1:] & has_close[:-1]), moves - close_moves, 0.0)
     in_close = np.where(np.abs(shown) > CLEAR_SPLIT, shown, 0.0)
-    in_level, in_neither = np.zeros((2, len(moves)))
+    in_level, in_neither, unrecorded = *np.zeros((2, len(moves))), in_close.copy()
     recorded = np.flatnonzero((series.split > 0) & (series.split != 1))
     splits = {series.days[place].item(): series.split[place] for place in recorded} | user.splits
+    places = np.searchsorted(found.days, np.array(list(splits), "datetime64[D]"))
+    unrecorded[places[places < len(moves)]] = 0.0
     for day, ratio in splits.items():
         place, size = int(np.searchsorted(found.days, np.datetime64(day))), np.log(ratio)
         if not 0 < place < len(moves):
@@ -143,7 +159,12 @@ def _apply_splits(found: Cleaned, series: Series, has_close: Mask, user: Correct
         if abs(close_moves[place] + size) < abs(close_moves[place]):
             in_close[place] = size
         else:
-            in_neither[place] = size
+            in_neither[place] += size
+            # Closes that were stored before the vendor adjusted for this split are as traded.
+            for seam in np.flatnonzero(np.abs(unrecorded[:place] - size) < SPLIT_TOLERANCE)[-1:]:
+                if abs(size) > CLEAR_SPLIT:
+                    in_neither[seam] -= size
+                    unrecorded[seam] = 0.0
     found.level = found.level * np.exp(np.cumsum(in_level))
     found.worth = found.worth * np.exp(np.cumsum(in_close))
     found.traded = found.traded * np.exp(in_neither.sum() - np.cumsum(in_neither))

@@ -82,6 +82,15 @@ class Column:
             value *= self.unit * self.local.traded[then] * growth
         return value
 
+    def sound_rows(self, row: int, seen_on: IntArray) -> IntArray:
+        """As known on each row of `seen_on`: `row`, or if it has a bad print, the one before it."""
+        rows = np.full(len(seen_on), row)
+        for spike in (each for part in self.parts for each in part.spikes):
+            first, known = np.searchsorted(self.calendar, [spike.first, spike.known_on])
+            if 0 < first <= row < known:
+                rows = np.where(seen_on >= known, np.minimum(rows, first - 1), rows)
+        return rows
+
     def _latest(self, part: Cleaned, rows: IntArray) -> IntArray:
         """The place of the last price up to each row, or else of the first there is."""
         return np.maximum(np.searchsorted(part.days, self.calendar[rows], "right") - 1, 0)

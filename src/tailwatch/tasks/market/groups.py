@@ -9,7 +9,10 @@ def named_groups(key: str, market: Market, setting: str) -> dict[str, frozenset[
     """The assets of "column:value", or with "column:*" of each value, by such a name."""
     attribute, _, wanted = (part.strip().casefold() for part in key.partition(":"))
     found: dict[str, set[str]] = {}
+    cash = {each.name for each in market.foreign_cash.values()}
     for asset, member in market.members(attribute).items():
+        if wanted == "*" and attribute != "currency" and asset in cash:
+            continue  # foreign cash is of no sector
         if member and asset in market.columns and wanted in ("*", member.casefold()):
             found.setdefault(f"{attribute}:{member}", set()).add(asset)
     if not found:

@@ -20,6 +20,7 @@ from tailwatch.warehouse.market import Finding, add_delivery_findings
 
 BATCH_ROWS = 5_000_000
 ROWS_AT_A_TIME = 500_000  # keeps memory flat
+LONGEST_STEP = pd.Timedelta(days=35)  # a month may be dated by its last day
 _PAIR = re.compile(r"([A-Z]{3})[/_. -]?([A-Z]{3})(=X)?")
 
 
@@ -64,6 +65,7 @@ class Intake:
                 continue
             self.understood[each.source] = each.reading.understood
             if known.get(each.source) != each.digest and len(each.reading.rows):
+                _refuse_stray_future(each)
                 yield each
 
     def _store(self, batch: Sequence[Delivery], kind: series.Kind) -> None:
@@ -81,6 +83,20 @@ class Intake:
         for each in batch:
             found = [_as_finding(issue) for issue in each.reading.issues]
             add_delivery_findings(self.db, found, each.source)
+
+
+def _refuse_stray_future(delivery: Delivery) -> None:
+    """A stored price stays, so one with a mistyped year would be the latest day for good."""
+    dates = delivery.reading.rows["date"]
+    is_ahead = dates > pd.Timestamp.now() + LONGEST_STEP
+    if (
+        is_ahead.any()
+        and not (first := dates[is_ahead].min()) - dates[~is_ahead].max() <= LONGEST_STEP
+    ):
+        raise InputError(
+            f"{delivery.source} has a number for {first:%Y-%m-%d}, which is in the future. "
+            "Correct that date, or remove its line."
+        )
 
 
 def _as_finding(issue: DataIssue) -> Finding:

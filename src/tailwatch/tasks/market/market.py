@@ -63,7 +63,9 @@ class Market:
         if attribute == "currency":
             return {each.name: each.currency for each in self.series}
         cash = {each.name: "Cash" for each in self.series if each.is_cash}
-        return {**self.descriptions.column(attribute), **cash}
+        spellings: dict[str, str] = {}  # "Energy" and "ENERGY" are one group, spelt as it first is
+        cells = self.descriptions.column(attribute).items()
+        return {**{a: spellings.setdefault(text.casefold(), text) for a, text in cells}, **cash}
 
     @cached_property
     def rows(self) -> dict[date, int]:
