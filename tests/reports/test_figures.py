@@ -16,7 +16,7 @@ run = ["hs"]
 positions = "book.csv"
 benchmark = "safest"
 limits = [
-    {{ measure = "es", max_amount = 30000 }},
+    {{ measure = "es", max_amount = 20000 }},
     {{ measure = "relative-var", max = 3.0 }},
     {{ measure = "concentration", by = "sector", max = 0.95 }},
 ]
@@ -86,7 +86,7 @@ def test_page_one_answers_the_five_questions(night):
         f"{var:.2%} {amount:,.0f} +{100 * moved:.2f} points",
         "VaR has risen since 3 Apr, mainly because",
         f"Weight {top} {share:.1%}",
-        f"of 30,000 {use:.0%} Red",
+        f"of 20,000 {use:.0%} Red",
         "Over the limit: 99% 1-day ES in money",
         "a breach",
         "Basel-style light",

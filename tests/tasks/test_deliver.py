@@ -203,3 +203,11 @@ def test_a_failed_run_mails_one_alert(mailing, server, broken):
     ((_, message),) = server.received
     assert message["Subject"].startswith("[ALERT] Tailwatch FAILED")
     assert broken in message.get_content()
+
+
+def test_with_no_general_recipient_an_alert_goes_to_the_portfolios_readers(mailing, server):
+    desk = mailing('to = ["pm@example.com"]\n', to="[]")
+    (desk.folder / "prices.csv").unlink()
+    with server.running():
+        desk.try_run()
+    assert [to for to, _ in server.received] == [["pm@example.com"]]

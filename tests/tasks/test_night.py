@@ -86,7 +86,7 @@ def test_a_second_run_adds_nothing(tmp_path):
     desk = TrialDesk.make(tmp_path, PRICES, BOTH)
     desk.run()
     counts = (
-        "SELECT table_name, estimated_size FROM duckdb_tables() WHERE table_name NOT LIKE 'run%'"
+        "SELECT table_name, estimated_size FROM duckdb_tables() WHERE table_name !~ 'run.*|steps'"
     )
     before = desk.rows(counts), figures(desk, "forecasts")
     assert "Forecasting" not in desk.run().err

@@ -11,7 +11,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 
-SMALLEST_LEAD, STANDARD_ERRORS = 0.15, 4.5
+SMALLEST_LEAD, STANDARD_ERRORS = 0.15, 2.8
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,10 @@ def find_lags(returns: FloatArray) -> Lags | None:
     late = np.flatnonzero(lead >= 0.7 * lead.max())
     following = _following(scores, scores[:, late].mean(axis=1))
     following[late] = 0.0
-    early = np.flatnonzero(following > max(SMALLEST_LEAD, STANDARD_ERRORS / np.sqrt(len(returns))))
+    # Among more assets, chance alone gives a larger one.
+    n_days, n_assets = returns.shape
+    chance = (STANDARD_ERRORS + np.sqrt(np.log(n_assets))) * np.sqrt(2.0 / n_days)
+    early = np.flatnonzero(following > max(SMALLEST_LEAD, chance))
     if not len(early):
         return None
     before, after = _mean_of(returns, late)[:-1], returns[1:, early]

@@ -119,7 +119,8 @@ class _Opener:
                 notices += held.notices_on(book.as_of)
                 notices += coverage_notices(book, self.blocks[book.as_of], market)
         for book in {self.blocks[each.as_of].fitted_on: each for each in new}.values():
-            notices += closing_time_notices(book, self.blocks[book.as_of])
+            if market.period == "day":
+                notices += closing_time_notices(book, self.blocks[book.as_of])
         if market.period != "day":
             message = (
                 f"The prices are {market.period}ly: each day in this report is a {market.period}."

@@ -97,7 +97,7 @@ class _Update:
             log.info("Going on from the finished blocks of an interrupted run")
         elif self.request.restate_from:
             _restate(db, self.request.restate_from, market.dates[rows[-1]], run_id)
-        _keep_currency(db, market.currency, market.dates[rows[0]])
+        _keep_currency(db, market, market.dates[rows[0]])
         planned = list(blocks(market, rows, settings.estimation, settings.data.synchronise))
 
         withdraw_notices(db, [*RAISED_AFRESH, MIXED], run_id)
@@ -180,14 +180,16 @@ def _restate(db: Database, first: date, last: date, run_id: int) -> None:
     forget_explanations_from(db, first)
 
 
-def _keep_currency(db: Database, currency: str | None, first: date) -> None:
-    kept = runs.fact(db, "currency")
-    if kept and kept != currency and forecast_span(db):
+def _keep_currency(db: Database, market: Market, first: date) -> None:
+    """Naming the currency that all prices were in changes nothing. Converting them does."""
+    kept, converts = runs.fact(db, "currency"), any(e.legs for e in market.series if e.local)
+    if (kept or converts) and kept != market.currency and forecast_span(db):
+        stored = f"are in {kept}" if kept else "were made without exchange rates"
         raise InputError(
-            f'The stored forecasts are in {kept}. Under [data], write currency = "{kept}", or '
-            f"make them all anew: tailwatch run --restate-from {first}"
+            f"The stored forecasts {stored}. Put data.currency back as it was, or make them all "
+            f"anew: tailwatch run --restate-from {first}"
         )
-    runs.keep_fact(db, "currency", currency or "")
+    runs.keep_fact(db, "currency", market.currency or "")
 
 
 def _now() -> datetime:

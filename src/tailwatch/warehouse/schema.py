@@ -1,6 +1,7 @@
 """Numbered migrations, the format version, and the views."""
 
 import re
+import zlib
 from importlib.resources import files
 
 from tailwatch.errors import TailwatchError
@@ -34,14 +35,18 @@ def stored_format(db: Database) -> int:
 
 
 def migrate(db: Database) -> None:
-    """Bring the tables to the current format, and make the views anew."""
-    version = stored_format(db)
+    """Bring the tables to the current format, and the views to this release's."""
+    version, views = stored_format(db), _scripts("views")
+    digest = zlib.crc32("".join(views).encode())
+    if version and db.rows("FROM store.format") == [(current_format(), digest)]:
+        return
     db.execute("BEGIN")
     db.execute("CREATE SCHEMA IF NOT EXISTS store")
     for script in _scripts("migrations")[version:]:
         db.execute(script)
-    db.execute(f"CREATE OR REPLACE TABLE store.format AS SELECT {current_format()} AS version")
-    for script in _scripts("views"):
+    stamp = f"{current_format()} AS version, {digest} AS views"
+    db.execute(f"CREATE OR REPLACE TABLE store.format AS SELECT {stamp}")
+    for script in views:
         db.execute(_with_comments(script))
     db.execute("COMMIT")
 

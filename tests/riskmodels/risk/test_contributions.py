@@ -46,9 +46,10 @@ def test_the_best_hedge_is_that_of_least_variance():
     )
 
 
-def test_a_shock_beyond_every_scenario_is_passed_on_by_beta():
-    moved = passed_on(np.expm1(RETURNS), np.array([0]), np.array([-0.3]))
-    assert moved == pytest.approx(0.7 ** np.array([1, 0.6, 0.3]) - 1, abs=0.003)
+@pytest.mark.parametrize("shock", [-0.3, -1.0])
+def test_a_shock_beyond_every_scenario_is_passed_on_by_beta(shock):
+    moved = passed_on(RETURNS, np.array([0]), np.array([shock]))
+    assert moved / shock == pytest.approx([1, 0.6, 0.3], abs=0.01)
 
 
 def test_a_missing_return_moves_with_the_market():

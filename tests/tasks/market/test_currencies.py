@@ -101,3 +101,8 @@ def test_a_new_base_currency_needs_a_restatement(tmp_path):
     assert realised == pytest.approx(
         IN_DOLLARS.div(DOLLARS["EUR"], axis=0).pct_change().iloc[-1].mean()
     )
+
+
+def test_rates_that_come_after_forecasts_without_them_need_a_restatement(tmp_path):
+    quick_desk(tmp_path).run()
+    assert "were made without exchange rates" in desk_with(tmp_path).try_run().err

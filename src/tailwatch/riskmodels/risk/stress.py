@@ -35,14 +35,12 @@ def worst_period(returns: FloatArray, length: int, confidence: float) -> tuple[i
 def passed_on(scenarios: FloatArray, columns: IntArray, shocks: FloatArray) -> FloatArray:
     """Every asset's return, given these columns' returns.
 
-    It is the regression of log returns in the scenarios. Unlike picking the scenarios near the
-    shock, that also serves one that is larger than any of them.
+    It is the regression in the scenarios. Unlike picking the scenarios near the shock, that also
+    serves one that is larger than any of them. In logs, one default would wipe out all the others.
     """
-    logs = np.log1p(np.maximum(scenarios, WORST_RETURN))
-    shocked = logs[:, columns] - logs[:, columns].mean(axis=0)
+    shocked = scenarios[:, columns] - scenarios[:, columns].mean(axis=0)
     gram = shocked.T @ shocked
     gram += np.diag(RIDGE * np.diagonal(gram) + 1e-300)
-    pull = np.linalg.solve(gram, np.log1p(np.maximum(shocks, WORST_RETURN)))
-    returns: FloatArray = np.expm1((shocked @ pull) @ logs)
+    returns: FloatArray = np.maximum((shocked @ np.linalg.solve(gram, shocks)) @ scenarios, -1.0)
     returns[columns] = shocks
     return returns

@@ -90,7 +90,8 @@ class AllocationJob:
             lots = values[[self.columns.get(a, -1) for a in problem.assets]] / day.nav
         places = {asset: place for place, asset in enumerate(problem.assets)}
         generator = self.block.draws(self.name, "evolve").generator(day.as_of.toordinal())
-        start = own.weights_on(places) if own.assets else None
+        # A block that runs beside the one before lacks it, and a start shows in the last bits.
+        start = own.weights_on(places) if own.assets and day.as_of > self.block.fitted_on else None
         weights = problem.solve(self.rules.mandate, start, lots, generator)
         held = sorted(np.flatnonzero(weights).tolist(), key=problem.assets.__getitem__)
         assets = tuple(problem.assets[place] for place in held)

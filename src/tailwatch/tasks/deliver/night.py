@@ -1,6 +1,7 @@
 """What a night mails: each portfolio's latest report, a warning of missing prices, an alert."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime
 
 from pydantic import ValidationError
@@ -12,7 +13,7 @@ from tailwatch.tasks.deliver.outbox import Outbox, send_at_once
 from tailwatch.tasks.desk import Desk
 from tailwatch.tasks.report_facts import ReportOptions, read_report
 from tailwatch.tasks.settings.email import Email
-from tailwatch.tasks.settings.file import read_toml
+from tailwatch.tasks.settings.file import read_settings, read_toml
 from tailwatch.tasks.settings.schema import Settings, short_hash
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
@@ -52,6 +53,8 @@ def mail_failure(desk: Desk, reason: str) -> list[str]:
     except (InputError, KeyError, OSError, ValidationError):
         return []
     outbox, to = Outbox(desk), email.alerts_to or email.to
+    with suppress(InputError):
+        to = read_settings(desk.settings_file).recipients(None)
     lines = [reason, "The published warehouse and the earlier reports are whole."]
     try:
         try:

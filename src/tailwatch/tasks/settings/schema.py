@@ -142,7 +142,8 @@ class Settings(Table):
         if self.email is None or (portfolio and portfolio not in self.portfolios):
             return ()
         if portfolio is None:
-            return self.email.alerts_to or self.email.to
+            readers = (address for each in self.portfolios.values() for address in each.to or ())
+            return self.email.alerts_to or self.email.to or tuple(dict.fromkeys(readers))
         own = self.portfolios[portfolio].to
         return self.email.to if own is None else own
 
