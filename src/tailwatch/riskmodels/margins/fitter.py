@@ -134,7 +134,7 @@ def _region(*parts: Mean | Variance | Density) -> Region:
 def _is_clear_peak(estimate: Estimate, residuals: FloatArray) -> bool:
     """Second peaks come where the gain over a constant variance is small beside the outliers."""
     squares = residuals[~np.isnan(residuals)] ** 2
-    gain = estimate.log_likelihood + 0.5 * len(squares) * np.log(2.0 * np.pi * np.e)
+    gain = estimate.log_likelihood + 0.5 * len(squares) * (np.log(2.0 * np.pi) + 1.0)
     return bool(gain > CLEAR_GAIN_IN_KURTOSES * squares.dot(squares) / len(squares))
 
 
