@@ -66,10 +66,15 @@ def _kilobytes(pid: int | str) -> int:
     try:
         status = Path(f"/proc/{pid}/status").read_text().split()
         lists = [each.read_text() for each in Path(f"/proc/{pid}/task").glob("*/children")]
+        children = " ".join(lists).split()
+        # Any other child shows its parent's memory until it has started its own program.
+        workers = [
+            each for each in children if b"spawn" in Path(f"/proc/{each}/cmdline").read_bytes()
+        ]
     except OSError:
         return 0
     own = int(status[status.index("VmHWM:") + 1]) if "VmHWM:" in status else 0
-    return own + sum(map(_kilobytes, " ".join(lists).split()))
+    return own + sum(map(_kilobytes, workers))
 
 
 def run(folder: Path, *flags: object, cores: int | None = None) -> Usage:
