@@ -17,6 +17,12 @@ from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
 
+def drifted_book(book: Book, returns: FloatArray, columns: Mapping[str, int]) -> Book:
+    """After a day of the market's returns. An asset with no column does not move."""
+    own = np.append(returns, 0.0)[[columns.get(asset, -1) for asset in book.assets]]
+    return replace(book, weights=drifted(book.weights, own))
+
+
 @dataclass(frozen=True)
 class Day:
     """Arrays run over all the market's assets."""
@@ -79,8 +85,7 @@ class AllocationJob:
     def _drifted(self, book: Book | None, day: Day) -> Book:
         if book is None:
             return Book(day.as_of, self.name, (), np.zeros(0), day.nav)
-        returns = np.append(day.returns, 0.0)[[self.columns.get(a, -1) for a in book.assets]]
-        return replace(book, as_of=day.as_of, weights=drifted(book.weights, returns), nav=day.nav)
+        return replace(drifted_book(book, day.returns, self.columns), as_of=day.as_of, nav=day.nav)
 
     def _choose(self, scenarios: FloatArray, own: Book, day: Day) -> Book:
         problem = Problem.of(self.rules, self.block, day.start or own, scenarios, bool(day.start))
@@ -98,9 +103,8 @@ class AllocationJob:
         return Book(day.as_of, self.name, assets, weights[held], day.nav)
 
     def _drift_notices(self, book: Book) -> list[Notice]:
-        free = replace(self.rules, untradable=frozenset())
-        tradable = np.array([asset not in self.rules.untradable for asset in book.assets], bool)
-        constraints = free.constraints(book.assets, tradable, book.weights)
+        investable = np.ones(len(book.assets), bool)
+        constraints = self.rules.constraints(book.assets, investable, book.weights)
         if not (broken := constraints.broken(book.weights)):
             return []
         outside = np.maximum(constraints.floors - book.weights, book.weights - constraints.caps)

@@ -1,13 +1,13 @@
 """The trades that would take a portfolio to proposed weights."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from tailwatch.riskmodels.allocation.performance import drifted
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.measures import expected_shortfall
+from tailwatch.tasks.allocate.job import drifted_book
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.explain.replay import Replay
 from tailwatch.tasks.holdings.contracts import Contracts
@@ -62,9 +62,7 @@ class Trades:
             row = market.rows[book.as_of]
             for each in stored_books(self.replay.db, market.dates[row - 1], market.dates[row - 1]):
                 if each.portfolio == book.portfolio:
-                    returns = np.append(market.booked_as_first_seen(row), 0.0)
-                    own = returns[[market.columns.get(asset, -1) for asset in each.assets]]
-                    yield replace(each, weights=drifted(each.weights, own)), book
+                    yield drifted_book(each, market.booked_as_first_seen(row), market.columns), book
 
     def _between(self, held: Book, target: Book) -> Iterator[TradeRow]:
         market, assets = self.replay.market, sorted({*held.assets, *target.assets})

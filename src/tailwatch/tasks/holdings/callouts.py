@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
+from tailwatch.reports.formats import listing
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.blocks import Block
 from tailwatch.tasks.holdings.lines import Line
@@ -13,9 +15,10 @@ from tailwatch.tasks.market import Market
 from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
-NAMED, LONGEST_WEEKEND = 4, 4
+LONGEST_WEEKEND = 4
 STAND_IN = "It counts as a typical asset of the desk, on the side that adds risk."
 NOTICEABLE = 0.05  # of gross exposure, on each side of a difference in closing times
+_listing = partial(listing, limit=4)
 
 
 @dataclass(frozen=True)
@@ -128,9 +131,3 @@ def name_shares(shares: Mapping[str, float]) -> str:
         size = f"more than {size}"
     largest = sorted(shares, key=lambda asset: -abs(np.nan_to_num(shares[asset])))
     return f"{_listing(largest)}, {size}"
-
-
-def _listing(names: Sequence[str]) -> str:
-    if len(names) > NAMED:
-        names = [*names[: NAMED - 1], f"{len(names) - NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
