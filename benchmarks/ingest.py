@@ -15,9 +15,9 @@ NIGHT = """
 import sys
 from datetime import datetime
 from pathlib import Path
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.inputs import read_inputs
-from tailwatch.tasks.settings.file import read_settings
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.commands.inputs import read_inputs
+from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.warehouse.runs import begin_run
 desk = Desk(Path(sys.argv[1]))
 with desk.warehouse.draft() as db:

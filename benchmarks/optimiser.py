@@ -21,10 +21,10 @@ from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.models.interface import Window
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.risk.scenarios import Draws
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.night import run_night
-from tailwatch.tasks.runner import ThreadRunner, available_cores
-from tailwatch.tasks.update import Request
+from tailwatch.tasks.commands.night import run_night
+from tailwatch.tasks.commands.update import Request
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
 
 DATA = Path(os.environ["TAILWATCH_REFERENCE"]).resolve() / "data"
 PANELS = {

@@ -12,9 +12,9 @@ import weasyprint
 
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import render_pdf
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.report_facts import ReportOptions, read_report
-from tailwatch.tasks.settings.file import read_settings
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.settings.file import read_settings
+from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.report import PortfolioDay
 

@@ -20,9 +20,9 @@ def reference():
 @pytest.fixture
 def no_reports(monkeypatch):
     """For tests of the numbers alone: a PDF costs a second or two."""
-    from tailwatch.tasks.render import Rendered
+    from tailwatch.tasks.publish.render import Rendered
 
-    monkeypatch.setattr("tailwatch.tasks.night.render_days", lambda *_: Rendered((), ()))
+    monkeypatch.setattr("tailwatch.tasks.commands.night.render_days", lambda *_: Rendered((), ()))
 
 
 @pytest.fixture(scope="session")

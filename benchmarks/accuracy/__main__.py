@@ -11,10 +11,10 @@ import pandas as pd
 from panels import BOOKS, FILES, make_desk, price_file, read_prices
 from scores import read_outcomes, tables
 
-from tailwatch.tasks.night import run_night
-from tailwatch.tasks.runner import ThreadRunner, available_cores
-from tailwatch.tasks.settings.models import Models
-from tailwatch.tasks.update import Request
+from tailwatch.tasks.commands.night import run_night
+from tailwatch.tasks.commands.update import Request
+from tailwatch.tasks.desk.settings.models import Models
+from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
 
 
 def arguments() -> argparse.Namespace:

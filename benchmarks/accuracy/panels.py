@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.settings.schema import Estimation
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.settings.schema import Estimation
 
 FILES = {
     "demo": "sp500_dataset.csv.gz",

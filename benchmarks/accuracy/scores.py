@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.desk.folder import Desk
 
 LAST_DESIGN_YEAR = 2012
 TAIL = 0.025

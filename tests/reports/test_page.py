@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from tailwatch.reports.page import render_html
-from tailwatch.tasks.backtest import store_backtests
-from tailwatch.tasks.report_facts import ReportOptions, read_report
+from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
+from tailwatch.tasks.review.validate.backtest import store_backtests
 from tailwatch.warehouse.report import PortfolioDay
 from tests.reports.warehouses import DAYS, add_book, add_forecasts, add_notice, new_warehouse
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tailwatch.errors import TailwatchError
-from tailwatch.warehouse.runs import fact, keep_fact
+from tailwatch.warehouse.runs import keep_state, state
 from tailwatch.warehouse.versions import KEPT_VERSIONS, Warehouse
 
 CONTRACT = {
@@ -27,12 +27,12 @@ def warehouse_in(folder):
 
 def write(warehouse, value):
     with warehouse.draft() as db:
-        keep_fact(db, "trial", value)
+        keep_state(db, "trial", value)
 
 
 def read(warehouse):
     with warehouse.read() as db:
-        return fact(db, "trial")
+        return state(db, "trial")
 
 
 @pytest.fixture
@@ -55,7 +55,7 @@ def test_the_views_have_their_public_columns_and_every_one_a_comment(warehouse):
 def test_a_draft_that_fails_is_not_published(warehouse):
     def fail():
         with warehouse.draft() as db:
-            keep_fact(db, "trial", "second")
+            keep_state(db, "trial", "second")
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

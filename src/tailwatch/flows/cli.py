@@ -54,8 +54,8 @@ def demo(desk: DeskOption = HERE, direct: DirectOption = False) -> None:
 
     In a current folder that is not empty, the desk goes into tailwatch-demo.
     """
-    from tailwatch.tasks.starter import is_demo, make_demo
-    from tailwatch.tasks.update import Request
+    from tailwatch.tasks.commands.starter import is_demo, make_demo
+    from tailwatch.tasks.commands.update import Request
 
     if desk == HERE and any(desk.iterdir()) and not is_demo(open_desk(desk)):
         desk = desk / "tailwatch-demo"
@@ -70,7 +70,7 @@ def init(
     desk: DeskOption = HERE,
 ) -> None:
     """Write a short, commented tailwatch.toml."""
-    from tailwatch.tasks.starter import write_settings
+    from tailwatch.tasks.commands.starter import write_settings
 
     write_settings(open_desk(desk), prices or [])
     print(open_desk(desk).settings_file)
@@ -92,7 +92,7 @@ def run(
     ] = None,
 ) -> None:
     """Run one night, catching up on any that were missed."""
-    from tailwatch.tasks.update import Request
+    from tailwatch.tasks.commands.update import Request
 
     night = launch_night(
         open_desk(desk), Request(as_of, restate_from, not no_email, scheduled), direct
@@ -103,7 +103,7 @@ def run(
 @app.command()
 def check(desk: DeskOption = HERE) -> None:
     """Read the settings and inputs, and say what was understood. Nothing is written."""
-    from tailwatch.tasks.check import check_desk
+    from tailwatch.tasks.commands.check import check_desk
 
     for line in check_desk(open_desk(desk)):
         print(line)
@@ -136,7 +136,7 @@ def report(
     as_of: Annotated[date | None, date_option("--as-of", "Default: the latest day.")] = None,
 ) -> None:
     """Render the reports of a stored day again."""
-    from tailwatch.tasks.review import report_day
+    from tailwatch.tasks.review.day import report_day
 
     rendered = report_day(open_desk(desk), as_of)
     finish(rendered.files, rendered.faults)
@@ -185,12 +185,12 @@ def status(
     ] = None,
 ) -> None:
     """Show the last run, the data's age and undelivered mail. Exits with 1 if someone must act."""
-    from tailwatch.tasks.status import desk_status
+    from tailwatch.tasks.commands.status import desk_status
 
     lines = desk_status(open_desk(desk), max_age)
     for line in lines:
-        print(f"{line.text}{'  <- needs attention' if line.pages else ''}")
-    raise typer.Exit(int(any(line.pages for line in lines)))
+        print(f"{line.text}{'  <- needs attention' if line.needs_action else ''}")
+    raise typer.Exit(int(any(line.needs_action for line in lines)))
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ import typer
 from tailwatch.errors import TailwatchError
 
 if TYPE_CHECKING:
-    from tailwatch.tasks.desk import Desk
+    from tailwatch.tasks.desk.folder import Desk
 
 DeskOption = Annotated[Path, typer.Option("--desk", metavar="FOLDER", help="The desk's folder.")]
 DirectOption = Annotated[bool, typer.Option("--direct", help="Run the steps without Prefect.")]
@@ -31,7 +31,7 @@ def date_option(flag: str, purpose: str) -> Any:
 
 
 def open_desk(folder: Path) -> "Desk":
-    from tailwatch.tasks.desk import Desk
+    from tailwatch.tasks.desk.folder import Desk
 
     return Desk(folder.resolve())
 

@@ -16,7 +16,7 @@ def explore(
     desk: DeskOption = HERE,
 ) -> None:
     """Examine how two assets or portfolios depend on each other, on one page."""
-    from tailwatch.tasks.explore.command import explore_pair
+    from tailwatch.tasks.commands.explore.command import explore_pair
 
     written = explore_pair(open_desk(desk), (first, second), start, end)
     finish(written.files, written.faults)

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 from tailwatch.errors import InputError
 
 if TYPE_CHECKING:
-    from tailwatch.tasks.desk import Desk
-    from tailwatch.tasks.night import Night
-    from tailwatch.tasks.update import Request
+    from tailwatch.tasks.commands.night import Night
+    from tailwatch.tasks.commands.update import Request
+    from tailwatch.tasks.desk.folder import Desk
 
 log = logging.getLogger(__name__)
 
 
 def launch_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
     from tailwatch.flows.prefect_setup import prepare_prefect
-    from tailwatch.tasks.night import run_night
-    from tailwatch.tasks.runner import ThreadRunner, available_cores
-    from tailwatch.tasks.settings.file import read_settings
+    from tailwatch.tasks.commands.night import run_night
+    from tailwatch.tasks.desk.settings.file import read_settings
+    from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
 
     if direct:
         return run_night(desk, request, ThreadRunner(available_cores()))

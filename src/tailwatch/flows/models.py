@@ -14,7 +14,7 @@ def models(
     output: Annotated[Format, typer.Option("--format", help="How to print them.")] = Format.TABLE,
 ) -> None:
     """List the presets, and the models that a desk defines."""
-    from tailwatch.tasks.catalogue import list_models
+    from tailwatch.tasks.commands.catalogue import list_models
 
     rows = list_models(open_desk(desk).settings_file)
     if names:

@@ -14,10 +14,10 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from tailwatch.errors import TailwatchError
 from tailwatch.flows.prefect_runner import PrefectRunner
 from tailwatch.reports.formats import level, money, percent
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.night import Night, run_night
-from tailwatch.tasks.runner import available_cores
-from tailwatch.tasks.update import Request
+from tailwatch.tasks.commands.night import Night, run_night
+from tailwatch.tasks.commands.update import Request
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.workers.jobs import available_cores
 
 RETRY_SECONDS = (60.0, 300.0)  # only when scheduled: a person would rather be told at once
 

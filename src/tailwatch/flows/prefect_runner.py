@@ -10,8 +10,13 @@ from prefect import State, task
 from prefect.cache_policies import NO_CACHE
 
 from tailwatch.errors import TransientError
-from tailwatch.tasks.cluster import attempt_on_worker, dask_client, result_of, worker_threads
-from tailwatch.tasks.runner import Failure, Job, Result, Runner, attempt
+from tailwatch.tasks.desk.workers.cluster import (
+    attempt_on_worker,
+    dask_client,
+    result_of,
+    worker_threads,
+)
+from tailwatch.tasks.desk.workers.jobs import Failure, Job, Result, Runner, attempt
 
 
 @task(name="step", cache_policy=NO_CACHE, persist_result=False)

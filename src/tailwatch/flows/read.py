@@ -16,7 +16,7 @@ from tailwatch.flows.output import Format, print_rows
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tailwatch.tasks.settings.sources import Source
+    from tailwatch.tasks.desk.settings.sources import Source
 
 log = logging.getLogger(__name__)
 
@@ -88,8 +88,8 @@ def read(
 def _source(file: str, folder: Path, desk: Path, flags: dict[str, Any]) -> "Source":
     from pydantic import ValidationError
 
-    from tailwatch.tasks.settings.file import explain
-    from tailwatch.tasks.settings.sources import Source
+    from tailwatch.tasks.desk.settings.file import explain
+    from tailwatch.tasks.desk.settings.sources import Source
 
     try:
         return Source.model_validate(_listed_options(file, folder, desk) | flags | {"path": file})
@@ -102,7 +102,7 @@ def _listed_options(file: str, folder: Path, desk: Path) -> dict[str, Any]:
     from fnmatch import fnmatch
 
     from tailwatch.flows.console import open_desk
-    from tailwatch.tasks.settings.file import read_toml
+    from tailwatch.tasks.desk.settings.file import read_toml
 
     path = open_desk(desk).settings_file
     if not path.is_file():

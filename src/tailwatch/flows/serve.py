@@ -17,8 +17,8 @@ import httpx
 
 from tailwatch.errors import TailwatchError
 from tailwatch.flows.prefect_setup import prepare_prefect
-from tailwatch.tasks.desk import Desk
-from tailwatch.tasks.settings.file import read_settings
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.settings.file import read_settings
 
 log = logging.getLogger(__name__)
 HOST, USUAL_PORT = "127.0.0.1", 4200

@@ -42,8 +42,8 @@ def study(
     direct: DirectOption = False,
 ) -> None:
     """Run a paper's experiment on your prices, and report it beside the published figures."""
-    from tailwatch.tasks.studies.panel import Choices
-    from tailwatch.tasks.studies.run import run_study
+    from tailwatch.tasks.commands.studies.panel import Choices
+    from tailwatch.tasks.commands.studies.run import run_study
 
     choices = Choices(
         prices=(*(prices or ()), *(files or ())),

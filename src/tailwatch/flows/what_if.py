@@ -13,7 +13,7 @@ from tailwatch.flows.console import HERE, DeskOption, open_desk
 from tailwatch.flows.output import Format, print_rows
 
 if TYPE_CHECKING:
-    from tailwatch.tasks.what_if import WhatIf
+    from tailwatch.tasks.commands.what_if import WhatIf
 
 log = logging.getLogger(__name__)
 COLUMNS = ["measure", "horizon", "confidence", "before", "after", "before_amount", "after_amount"]
@@ -35,7 +35,7 @@ def what_if(
     desk: DeskOption = HERE,
 ) -> None:
     """Show the risk before and after proposed trades. Nothing is stored."""
-    from tailwatch.tasks import what_if as task
+    from tailwatch.tasks.commands import what_if as task
 
     given = {"quantity": quantity, "value": value, "weight": weight}
     trades = [

@@ -62,11 +62,11 @@ def finish_run(db: Database, run_id: int, finished_at: datetime, as_of: date, st
     )
 
 
-def fact(db: Database, name: str) -> str | None:
+def state(db: Database, name: str) -> str | None:
     value: str | None = db.value("SELECT value FROM store.facts WHERE name = $name", name=name)
     return value
 
 
-def keep_fact(db: Database, name: str, value: str) -> None:
+def keep_state(db: Database, name: str, value: str) -> None:
     db.execute("DELETE FROM store.facts WHERE name = $name", name=name)
     db.execute("INSERT INTO store.facts VALUES ($name, $value)", name=name, value=value)

@@ -9,9 +9,9 @@ from tailwatch.riskmodels.correlation.dcc_pairs import bekk_likelihood
 from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
 from tailwatch.riskmodels.models.bootstrap import BlockBootstrap
 from tailwatch.riskmodels.models.interface import Window
+from tailwatch.riskmodels.models.joint_residuals import pair_log_likelihood
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.models.reshaped import GivenStudent
-from tailwatch.riskmodels.models.shocks import pair_log_likelihood
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.riskmodels.risk.fitted_tails import Refitted
 from tailwatch.riskmodels.risk.scenarios import Draws

@@ -1,7 +1,7 @@
 import pytest
 
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest.sources import deliveries
-from tailwatch.tasks.settings.sources import Source
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.desk import Desk
+from tailwatch.tasks.commands.starter import write_settings
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.ingest.assets import read_assets
 from tailwatch.tasks.ingest.corrections import read_corrections
-from tailwatch.tasks.settings.file import read_settings
-from tailwatch.tasks.starter import write_settings
 
 
 def test_assets_in_a_foreign_spreadsheets_dress(write):

@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits
 from tailwatch.tasks.ingest.sources import deliveries
-from tailwatch.tasks.settings.sources import Source
 
 TEXT = b"date,close\n2020-01-13,1.5\n"
 

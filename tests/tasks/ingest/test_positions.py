@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import PositionsSource
 from tailwatch.tasks.ingest.positions import read_positions
-from tailwatch.tasks.settings.sources import PositionsSource
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits, remote
 from tailwatch.tasks.ingest.readings import Outage
 from tailwatch.tasks.ingest.sources import deliveries
-from tailwatch.tasks.settings.sources import Source
 
 GOOD = (200, {}, b"date,close\n2020-01-13,1.5\n")
 SECRET = "s3cr3t+t0ken"

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest.doubts import Doubt
+from tailwatch.tasks.desk.settings.sources import PositionsSource, Source
+from tailwatch.tasks.desk.text.doubts import Doubt
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.prices import read_prices
-from tailwatch.tasks.settings.sources import PositionsSource, Source
 
 NAMES = st.lists(
     st.sampled_from(

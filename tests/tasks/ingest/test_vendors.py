@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import PositionsSource, Source
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.sources import deliveries
-from tailwatch.tasks.settings.sources import PositionsSource, Source
 
 
 def read(folder, name, **options):

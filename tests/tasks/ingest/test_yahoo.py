@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest.sources import deliveries
-from tailwatch.tasks.settings.sources import Source
 
 OPENS = [1691564400, 1691650800, 1691737200]  # 09:00 in Frankfurt, 9 to 11 August 2023
 CLOSES = [50.0, 51.0, 52.0]

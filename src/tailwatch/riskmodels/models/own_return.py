@@ -14,8 +14,8 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.gaps import fill_gaps
+from tailwatch.riskmodels.models.buy_and_hold import SimulatedDay, held_returns
 from tailwatch.riskmodels.models.days import require_horizon, rows_seen
-from tailwatch.riskmodels.models.holding import SimulatedDay, held_returns
 from tailwatch.riskmodels.models.interface import Prediction, Window
 from tailwatch.riskmodels.risk.distribution import Normal, Sample
 from tailwatch.riskmodels.risk.scenarios import Draws

@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
-from tailwatch.tasks.ingest.doubts import Doubt, quoted, without_settings
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt, quoted, without_settings
 from tailwatch.tasks.ingest.grid import Grid, asset_name
 from tailwatch.tasks.ingest.numbers import MISSING, NumberReader
 from tailwatch.tasks.ingest.records import Records, find_header, records_below, refuse_twins
 from tailwatch.tasks.ingest.tables import only_grid
-from tailwatch.tasks.settings.sources import FileOptions
 
 _SYNONYMS = {
     "currency": words.CURRENCY,

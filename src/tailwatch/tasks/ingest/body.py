@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
+from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt, NotATable, quoted
 from tailwatch.tasks.ingest.dates import FORMAT_SETTING, as_date
-from tailwatch.tasks.ingest.doubts import Doubt, NotATable, quoted
 from tailwatch.tasks.ingest.grid import Grid, Places, find_column
 from tailwatch.tasks.ingest.numbers import is_missing, is_number
-from tailwatch.tasks.settings.sources import Source
 
 
 @dataclass(frozen=True)

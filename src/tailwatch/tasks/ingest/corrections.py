@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
+from tailwatch.tasks.desk.settings.base import nearest
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import quoted, without_settings
 from tailwatch.tasks.ingest.dates import read_dates
-from tailwatch.tasks.ingest.doubts import quoted, without_settings
 from tailwatch.tasks.ingest.grid import Grid, asset_name
 from tailwatch.tasks.ingest.numbers import Floats, NumberReader, in_percent
 from tailwatch.tasks.ingest.records import Records, find_header, records_below, refuse_twins
 from tailwatch.tasks.ingest.splits import read_ratios
 from tailwatch.tasks.ingest.tables import only_grid
-from tailwatch.tasks.settings.base import nearest
-from tailwatch.tasks.settings.sources import FileOptions
 
 ACTIONS = ("accept", "replace", "drop", "split", "end")
 _COLUMNS = {

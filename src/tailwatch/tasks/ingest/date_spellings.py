@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
-from tailwatch.tasks.ingest.words import fold
+from tailwatch.tasks.desk.text.words import fold
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (

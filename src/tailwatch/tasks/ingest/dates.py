@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text.doubts import Doubt, quoted
 from tailwatch.tasks.ingest.date_spellings import ORDERS, Spelling, counted, formatted, spelling
-from tailwatch.tasks.ingest.doubts import Doubt, quoted
 from tailwatch.tasks.ingest.grid import Cells
-from tailwatch.tasks.settings.sources import FileOptions
 
 Days = NDArray[np.datetime64]
 DAY = "datetime64[us]"

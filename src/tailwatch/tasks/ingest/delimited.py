@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text.doubts import NotATable
+from tailwatch.tasks.desk.text.encodings import decode
 from tailwatch.tasks.ingest import limits
-from tailwatch.tasks.ingest.doubts import NotATable
-from tailwatch.tasks.ingest.encodings import decode
 from tailwatch.tasks.ingest.grid import TEXT, Grid, Places
 from tailwatch.tasks.ingest.packing import stem
-from tailwatch.tasks.settings.sources import FileOptions
 
 # Commas come last, to lose ties: they also occur inside numbers.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
+from tailwatch.tasks.desk.text.words import fold
 from tailwatch.tasks.ingest import limits
-from tailwatch.tasks.ingest.doubts import Doubt, listed, quoted
-from tailwatch.tasks.ingest.words import fold
 
 Places = NDArray[np.int64]
 Mask = NDArray[np.bool_]

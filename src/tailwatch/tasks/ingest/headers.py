@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from tailwatch.tasks.ingest import words
+from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt
 from tailwatch.tasks.ingest.body import Body
-from tailwatch.tasks.ingest.doubts import Doubt
 from tailwatch.tasks.ingest.numbers import is_missing
-from tailwatch.tasks.settings.sources import Source
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
-from tailwatch.tasks.ingest.doubts import Doubt, quoted
+from tailwatch.tasks.desk.settings.sources import PositionsSource
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt, quoted
 from tailwatch.tasks.ingest.grid import Cells, Mask
 from tailwatch.tasks.ingest.holding_columns import AMOUNTS, SHORT_FLAG
 from tailwatch.tasks.ingest.holding_kinds import kind_of_label
 from tailwatch.tasks.ingest.numbers import MISSING, MONEY, Floats, in_percent
 from tailwatch.tasks.ingest.records import Records
-from tailwatch.tasks.settings.sources import PositionsSource
 
 _LONG = words.Words("long, l, buy, b, bought, kauf, achat")
 _SHORT = words.Words("short, s, sell, sold, sell short, short sale, verkauf, vente")

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
+from tailwatch.tasks.desk.settings.sources import PositionsSource
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt, listed
+from tailwatch.tasks.desk.text.words import Words
 from tailwatch.tasks.ingest.dates import DAY, Dates, as_date, read_dates
-from tailwatch.tasks.ingest.doubts import Doubt, listed
 from tailwatch.tasks.ingest.grid import TEXT, Cells, Grid, find_column
 from tailwatch.tasks.ingest.records import Records, find_header
-from tailwatch.tasks.ingest.words import Words
-from tailwatch.tasks.settings.sources import PositionsSource
 
 AMOUNTS = ("quantity", "value", "weight", "notional")
 MEANINGS = {

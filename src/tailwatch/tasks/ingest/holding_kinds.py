@@ -2,7 +2,7 @@
 
 import re
 
-from tailwatch.tasks.ingest.words import CURRENCIES, fold
+from tailwatch.tasks.desk.text.words import CURRENCIES, fold
 
 _CODE = "|".join(sorted(CURRENCIES))
 # The first that matches counts: an option on a future is an option, a cash equity is no cash.

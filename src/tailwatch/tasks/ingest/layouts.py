@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.ingest import words
+from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.desk.text import words
+from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.body import Body
 from tailwatch.tasks.ingest.dates import as_date
-from tailwatch.tasks.ingest.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.grid import Cells, find_column
 from tailwatch.tasks.ingest.headers import Header, split_heading
 from tailwatch.tasks.ingest.numbers import is_missing, is_number
-from tailwatch.tasks.settings.sources import Source
 
 _MAYBE_ADJUSTED = re.compile(
     r"^(?=.*((?<!un)adj|(?<!un)bereinigt|ajust))(?=.*(close|price|prc|kurs|nav|cours))", re.I

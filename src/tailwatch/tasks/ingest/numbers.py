@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tailwatch.tasks.ingest.doubts import Doubt, listed
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text.doubts import Doubt, listed
+from tailwatch.tasks.desk.text.words import CURRENCIES
 from tailwatch.tasks.ingest.grid import TEXT, Cells, Mask, mask
-from tailwatch.tasks.ingest.words import CURRENCIES
-from tailwatch.tasks.settings.sources import FileOptions
 
 Floats = NDArray[np.float64]
 

@@ -14,8 +14,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.text.doubts import Doubt, listed
 from tailwatch.tasks.ingest import limits
-from tailwatch.tasks.ingest.doubts import Doubt, listed
 
 TABLE_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".tab", ".psv", ".dat", ".prn", ".parquet", ".pq"),

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import PositionsSource
+from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
+from tailwatch.tasks.desk.text.words import TOTAL, Words
 from tailwatch.tasks.ingest import holding_amounts as amounts
 from tailwatch.tasks.ingest import holding_columns as columns
-from tailwatch.tasks.ingest.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.grid import Grid, Mask, asset_name
 from tailwatch.tasks.ingest.holding_columns import AMOUNTS
 from tailwatch.tasks.ingest.holding_kinds import (
@@ -22,8 +24,6 @@ from tailwatch.tasks.ingest.numbers import NumberReader, in_percent, is_missing
 from tailwatch.tasks.ingest.readings import PositionsReading
 from tailwatch.tasks.ingest.records import Records, records_below
 from tailwatch.tasks.ingest.tables import only_grid
-from tailwatch.tasks.ingest.words import TOTAL, Words
-from tailwatch.tasks.settings.sources import PositionsSource
 
 _NUMBERS = (*AMOUNTS, "multiplier")
 _ORDER = ["date", "asset", "kind", "label", "currency", *_NUMBERS]

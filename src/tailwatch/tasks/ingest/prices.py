@@ -8,9 +8,10 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.body import Body, find_body, has_dates
 from tailwatch.tasks.ingest.dates import Days, read_dates
-from tailwatch.tasks.ingest.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.grid import Cells, Grid, Places, asset_name
 from tailwatch.tasks.ingest.headers import read_header
 from tailwatch.tasks.ingest.layouts import Columns, Layout, Series, find_layout
@@ -20,7 +21,6 @@ from tailwatch.tasks.ingest.readings import DataIssue, SeriesReading
 from tailwatch.tasks.ingest.repeats import settle_repeats
 from tailwatch.tasks.ingest.splits import read_ratios
 from tailwatch.tasks.ingest.tables import grids
-from tailwatch.tasks.settings.sources import Source
 
 _RETURNS = 'returns = "percent" or returns = "fraction"; or are_prices = true'
 _NO_RETURN = (-99.99, -999.0, -9999.0)  # how research libraries write "missing"

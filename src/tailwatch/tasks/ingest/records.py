@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.text.words import ASSET, CURRENCIES, NAME
 from tailwatch.tasks.ingest.grid import Cells, Grid, Places
 from tailwatch.tasks.ingest.numbers import is_number
-from tailwatch.tasks.ingest.words import ASSET, CURRENCIES, NAME
 
 IsHeader = Callable[[list[str]], bool]
 

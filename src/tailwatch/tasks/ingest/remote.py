@@ -16,8 +16,8 @@ import httpx
 
 from tailwatch import __version__
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits
-from tailwatch.tasks.settings.sources import Source
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")

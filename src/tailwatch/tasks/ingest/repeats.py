@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tailwatch.tasks.ingest.doubts import Doubt
+from tailwatch.tasks.desk.text.doubts import Doubt
 from tailwatch.tasks.ingest.readings import DataIssue
 
 _KEY = ["asset", "date"]

@@ -10,13 +10,13 @@ from pathlib import Path
 from urllib.parse import quote
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import REMOTE_KEYS, YAHOO, Source
+from tailwatch.tasks.desk.text.doubts import NotATable
 from tailwatch.tasks.ingest import remote
-from tailwatch.tasks.ingest.doubts import NotATable
 from tailwatch.tasks.ingest.packing import TABLE_SUFFIXES, file_bytes
 from tailwatch.tasks.ingest.prices import read_prices
 from tailwatch.tasks.ingest.readings import Delivery, Outage
 from tailwatch.tasks.ingest.yahoo import download_yahoo
-from tailwatch.tasks.settings.sources import REMOTE_KEYS, YAHOO, Source
 
 _GIVE_UP_AFTER = 3  # outages in a row; 500 assets must not each wait out their retries
 

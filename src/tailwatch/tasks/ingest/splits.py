@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import FileOptions
 from tailwatch.tasks.ingest.grid import TEXT, Cells
 from tailwatch.tasks.ingest.numbers import Floats, NumberReader
-from tailwatch.tasks.settings.sources import FileOptions
 
 _RATIO = re.compile(r"(\d+(?:[.,]\d\d?)?) *(?::|/|-? *for *-?) *(\d+(?:[.,]\d\d?)?)", re.I)
 

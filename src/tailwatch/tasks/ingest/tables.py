@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import FileOptions
+from tailwatch.tasks.desk.text.doubts import Doubt, listed
 from tailwatch.tasks.ingest.delimited import read_delimited
-from tailwatch.tasks.ingest.doubts import Doubt, listed
 from tailwatch.tasks.ingest.grid import Grid
 from tailwatch.tasks.ingest.packing import file_bytes, unpack
 from tailwatch.tasks.ingest.parquet import PARQUET, read_parquet
 from tailwatch.tasks.ingest.workbooks import WORKBOOK, read_workbook
-from tailwatch.tasks.settings.sources import FileOptions
 
 
 def grids(

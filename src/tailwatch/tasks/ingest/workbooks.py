@@ -10,8 +10,8 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest import limits
-from tailwatch.tasks.ingest.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.grid import TEXT, Grid
 from tailwatch.tasks.ingest.packing import ZIP, stem
 

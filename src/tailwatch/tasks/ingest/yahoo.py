@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest.remote import Absent, Down, with_retries
-from tailwatch.tasks.settings.sources import Source
 
 
 def download_yahoo(symbol: str, source: Source, key: str) -> bytes:

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.market import presence
+from tailwatch.tasks.market.asset_series import AssetSeries, Moves
 from tailwatch.tasks.market.calendars import Calendar, desk_calendar
 from tailwatch.tasks.market.cleaning import Shared, clean
-from tailwatch.tasks.market.columns import Column, Moves
 from tailwatch.tasks.market.currencies import base_currency, cash_name, major, no_rate, route
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.findings import market_findings
 from tailwatch.tasks.market.market import FirstSeen, Market
 from tailwatch.tasks.market.series import Days, Series, compounded, distinct_days, read_series
-from tailwatch.tasks.settings.data import Data
 from tailwatch.warehouse import market as stored
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.outcomes import reopen_from
@@ -72,7 +72,7 @@ def _quoted(descriptions: Descriptions, series: Sequence[Series]) -> dict[str, s
 
 def _foreign_cash(
     db: Database, currencies: Set[str], base: str | None, days: Days, descriptions: Descriptions
-) -> dict[str, Column]:
+) -> dict[str, AssetSeries]:
     pairs = names(db, "rate")
     routes = {each: found for each in currencies if base and (found := route(each, base, pairs))}
     used = sorted({pair for legs in routes.values() for pair, _ in legs})
@@ -81,7 +81,7 @@ def _foreign_cash(
         for each in read_series(db, "rate", used)
     }
     return {
-        code: Column(cash_name(code), None, code, 1.0, [(rates[p], n) for p, n in legs], days)
+        code: AssetSeries(cash_name(code), None, code, 1.0, [(rates[p], n) for p, n in legs], days)
         for code, legs in routes.items()
         if all(len(rates[pair].days) for pair, _ in legs)
     }
@@ -91,9 +91,9 @@ def _asset_columns(
     series: Sequence[Series],
     days: Days,
     base: str | None,
-    cash: dict[str, Column],
+    cash: dict[str, AssetSeries],
     descriptions: Descriptions,
-) -> list[Column]:
+) -> list[AssetSeries]:
     quoted, shares = _quoted(descriptions, series), descriptions.of_type("share", "equity", "stock")
     is_shared, columns = _market_check(series), []
     for each in series:
@@ -102,7 +102,9 @@ def _asset_columns(
             raise no_rate(currency, base, each.name)
         legs = cash[currency].legs if currency in cash else ()
         local = clean(each, descriptions.corrections_of(each.name), each.name in shares, is_shared)
-        columns.append(Column(each.name, local, currency, unit, legs, days, each.kind == "return"))
+        columns.append(
+            AssetSeries(each.name, local, currency, unit, legs, days, each.kind == "return")
+        )
     return columns
 
 
@@ -127,10 +129,10 @@ def _market_check(series: Sequence[Series]) -> Shared:
 
 
 def _assemble(
-    columns: Sequence[Column],
+    columns: Sequence[AssetSeries],
     calendar: Calendar,
     base: str | None,
-    cash: dict[str, Column],
+    cash: dict[str, AssetSeries],
     descriptions: Descriptions,
 ) -> tuple[Market, list[Moves]]:
     days = calendar.days
@@ -158,8 +160,8 @@ def _assemble(
         series=tuple(columns),
         foreign_cash=cash,
         descriptions=descriptions,
-        returns=np.column_stack([each.modelled for each in moves]),
-        booked=np.nan_to_num(np.column_stack([each.booked for each in moves]), copy=False),
+        model_returns=np.column_stack([each.modelled for each in moves]),
+        pnl_returns=np.nan_to_num(np.column_stack([each.booked for each in moves]), copy=False),
         listed=np.column_stack(listed),
         trading=np.column_stack(trading),
         first_seen=tuple(first_seen),

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.market.series import Days, Series, distinct_days
-from tailwatch.tasks.settings.base import nearest
 
 Period = Literal["day", "week", "month"]
 WEEKDAY_SHARE, WEEKEND_SHARE = 1 / 3, 0.9  # of the live assets that must have a price

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.ingest.assets import read_assets
 from tailwatch.tasks.ingest.corrections import read_corrections
-from tailwatch.tasks.settings.data import Data
 
 
 @dataclass(frozen=True)

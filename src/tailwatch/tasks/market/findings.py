@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.market.asset_series import RATE_CARRIED_DAYS, AssetSeries, Moves
 from tailwatch.tasks.market.cleaning import runs
-from tailwatch.tasks.market.columns import RATE_CARRIED_DAYS, Column, Moves
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.market import Market
 from tailwatch.tasks.market.presence import LONGEST_HOLIDAY, YEAR
@@ -29,8 +29,8 @@ def market_findings(market: Market, moves: Sequence[Moves]) -> Iterator[Finding]
             yield from _gap_findings(column.name, column.delivered(), dates)
             yield from _thin_findings(column.name, each.booked, dates)
             yield from _rate_findings(column, dates)
-    yield from _twin_findings(market.assets, market.booked, dates)
-    yield from _repeated_day_findings(market.returns, dates)
+    yield from _twin_findings(market.assets, market.pnl_returns, dates)
+    yield from _repeated_day_findings(market.model_returns, dates)
     currencies = market.descriptions.column("currency")
     if {major(each)[0] for each in currencies.values()} - {market.currency}:
         for column in market.series:
@@ -42,7 +42,7 @@ def market_findings(market: Market, moves: Sequence[Moves]) -> Iterator[Finding]
                 )
 
 
-def _rate_findings(column: Column, dates: Sequence[date]) -> Iterator[Finding]:
+def _rate_findings(column: AssetSeries, dates: Sequence[date]) -> Iterator[Finding]:
     """Prices that cannot be converted because the rates have ended."""
     for rate, _ in column.legs:
         row = int(np.searchsorted(column.calendar, rate.days[-1])) + RATE_CARRIED_DAYS + 1

@@ -1,8 +1,8 @@
 """Groups of assets as the settings name them."""
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.market.market import Market
-from tailwatch.tasks.settings.base import nearest
 
 
 def named_groups(key: str, market: Market, setting: str) -> dict[str, frozenset[str]]:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.data import Data
+from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest.readings import DataIssue, Delivery, Outage
 from tailwatch.tasks.ingest.sources import deliveries
 from tailwatch.tasks.market.revisions import examine_revisions
-from tailwatch.tasks.settings.data import Data
-from tailwatch.tasks.settings.sources import Source
 from tailwatch.warehouse import series
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.market import Finding, add_delivery_findings

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.calendars import Period
-from tailwatch.tasks.market.columns import Column
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.series import Mask
 from tailwatch.warehouse.books import Book
@@ -35,11 +35,11 @@ class Market:
     dates: tuple[date, ...]
     period: Period
     currency: str | None
-    series: tuple[Column, ...]  # sorted by name
-    foreign_cash: dict[str, Column]  # each currency that is in use and has a rate
+    series: tuple[AssetSeries, ...]  # sorted by name
+    foreign_cash: dict[str, AssetSeries]  # each currency that is in use and has a rate
     descriptions: Descriptions
-    returns: FloatArray  # for the models: NaN in a gap, whose move is scaled to one day
-    booked: FloatArray  # for outcomes: zero in a gap, whose whole move comes at its end
+    model_returns: FloatArray  # NaN in a gap, whose move is scaled to one day
+    pnl_returns: FloatArray  # zero in a gap, whose whole move comes at its end
     listed: Mask  # has had a price lately
     trading: Mask  # has a fresh price, or its market is on holiday
     first_seen: tuple[FirstSeen, ...]
@@ -75,8 +75,8 @@ class Market:
     def columns(self) -> dict[str, int]:
         return {asset: column for column, asset in enumerate(self.assets)}
 
-    def booked_as_first_seen(self, row: int) -> FloatArray:
-        booked: FloatArray = self.booked[row].copy()
+    def pnl_returns_as_first_seen(self, row: int) -> FloatArray:
+        booked: FloatArray = self.pnl_returns[row].copy()
         for each in self.first_seen:
             if each.stands_on(row):
                 booked[each.column] = each.booked[row - each.row]
@@ -90,7 +90,7 @@ class Market:
         """
         first = self.rows[book.as_of] + 1
         columns = np.array([self.columns.get(asset, -1) for asset in book.assets], int)
-        booked = np.where(columns >= 0, self.booked[first : first + horizon, columns], 0.0)
+        booked = np.where(columns >= 0, self.pnl_returns[first : first + horizon, columns], 0.0)
         last = first + len(booked) - 1
         for each in self.first_seen if as_first_seen else ():
             if each.stands_on(last):

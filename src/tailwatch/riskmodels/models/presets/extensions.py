@@ -26,11 +26,11 @@ from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.bootstrap import BlockBootstrap
 from tailwatch.riskmodels.models.copula_model import CopulaModel
 from tailwatch.riskmodels.models.covariance import Bekk, EwmaCovariance
+from tailwatch.riskmodels.models.joint_residuals import ShockModel
 from tailwatch.riskmodels.models.papers import CERRATO, JIN_LEHNERT, LOW, ZHANG_MARINGER
 from tailwatch.riskmodels.models.presets.margins import SKEW_T_BY_BIC, UNCONDITIONAL_NORMAL
 from tailwatch.riskmodels.models.presets.preset import Preset
 from tailwatch.riskmodels.models.reshaped import GivenStudent, Reshaped
-from tailwatch.riskmodels.models.shocks import ShockModel
 
 _GJR = Margin(Ar1Mean(), Gjr(), KernelPareto())
 _NORMAL_GARCH = Margin(Ar1Mean(), Garch(), NormalInnovations())

@@ -1,0 +1,133 @@
+"""What page one must say about a portfolio's holdings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from tailwatch.reports.formats import listing
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.books.lines import Line
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.blocks import Block
+from tailwatch.warehouse.books import Book
+from tailwatch.warehouse.notices import Notice
+
+LONGEST_WEEKEND = 4
+STAND_IN = "It counts as a typical asset of the desk, on the side that adds risk."
+NOTICEABLE = 0.05  # of gross exposure, on each side of a difference in closing times
+_listing = partial(listing, limit=4)
+
+
+@dataclass(frozen=True)
+class Callouts:
+    """About the lines of a positions file."""
+
+    portfolio: str
+    file: str
+    lines: Sequence[Line]
+
+    def undescribed(self, day: date, shares: FloatArray) -> Iterator[Notice]:
+        held = {
+            f"{line.asset} ({line.label})" if line.label else line.asset: share
+            for line, share in zip(self.lines, shares, strict=True)
+            if line.kind == "other"
+        }
+        if held:
+            message = (
+                f"Prices cannot describe {name_shares(held)}. The risk of such holdings is NOT in "
+                "these figures, and an option's can be far more than its value."
+            )
+            yield Notice(day, day, "not-measured", message, portfolio=self.portfolio)
+
+    def doubts(self, day: date) -> Iterator[Notice]:
+        if lines := [each for each in self.lines if each.doubt]:
+            first, *others = sorted(lines, key=lambda each: -abs(each.exposure[0]))
+            also = f" So too for {_listing([each.asset for each in others])}." if others else ""
+            message = f"{first.doubt}{also}"
+            yield Notice(
+                day, day, "value-disagrees", message, "warning", self.portfolio, None, first.asset
+            )
+
+    def unconverted(self, day: date, base: str | None) -> Iterator[Notice]:
+        named = [f"{each.asset} in {each.unconverted}" for each in self.lines if each.unconverted]
+        if named:
+            message = (
+                f"{self.file} has {_listing(list(dict.fromkeys(named)))}, but such prices are "
+                f"taken to be in {base}, so value and exchange-rate risk may be wrong. Give each "
+                'asset\'s "currency" in the assets file.'
+            )
+            yield Notice(day, day, "no-currency", message, portfolio=self.portfolio)
+
+    def too_new(self, day: date, known_on: date) -> Iterator[Notice]:
+        if (known_on - day).days > LONGEST_WEEKEND:
+            message = f"{self.file} dates from {known_on}, which is after the latest prices."
+            yield Notice(day, day, "later-positions", message, portfolio=self.portfolio)
+
+    def age(self, day: date, known_on: date, is_dated: bool, limit: int) -> Iterator[Notice]:
+        if (age := (day - known_on).days) > limit:
+            when = "dates from" if is_dated else "was last saved on"
+            message = f"The positions are {age} days old: {self.file} {when} {known_on}."
+            yield Notice(day, day, "old-positions", message, portfolio=self.portfolio)
+
+
+def coverage_notices(book: Book, block: Block, market: Market) -> Iterator[Notice]:
+    """Holdings that the models know less about than the figures suggest."""
+    day, row = book.as_of, market.rows[book.as_of]
+    unmodelled = block.unmodelled(book)
+    unpriced = {asset: w for asset, w in unmodelled.items() if asset not in market.columns}
+    quiet = {
+        asset: weight
+        for asset, weight in zip(book.assets, book.weights, strict=True)
+        if asset not in unpriced and not market.trading[row, market.columns[asset]]
+    }
+    short = {asset: w for asset, w in unmodelled.items() if asset not in unpriced}
+    for kind, held, message in (
+        ("no-prices", unpriced, f"There are no prices for {{}}. {STAND_IN} Outcomes leave it out."),
+        ("stand-in", short, f"There are too few recent returns to model {{}}. {STAND_IN}"),
+        (
+            "no-fresh-price",
+            quiet,
+            "There is no fresh price for {}: halted, stale or ended. It stays in the risk at its "
+            "last price, and any move since then is not known.",
+        ),
+    ):
+        if held:
+            yield Notice(
+                day, day, kind, message.format(name_shares(held)), portfolio=book.portfolio
+            )
+
+
+def closing_time_notices(book: Book, block: Block) -> Iterator[Notice]:
+    """Holds for the block's days. An optimiser's book is not known yet, so pass an equal one."""
+    lags, sizes = block.lags, np.abs(book.weights_on(block.columns))
+    if not lags or min(sizes[lags.early].sum(), sizes[lags.late].sum()) <= NOTICEABLE * sizes.sum():
+        return
+    early, late = (
+        _listing([block.assets[column] for column in columns if sizes[column]])
+        for columns in (lags.early, lags.late)
+    )
+    message = (
+        f"The returns of {early} follow those of {late} by a day, as when markets close hours "
+    )
+    if block.synchronise:
+        message += "apart. The models correct for it. Outcomes do not, so VaR may look cautious."
+    else:
+        message += (
+            "apart. They look less correlated than they are, so risk at one moment is understated. "
+            "To correct it, set data.synchronise = true."
+        )
+    days, severity = (block.dates[0], block.dates[-1]), "info" if block.synchronise else "warning"
+    yield Notice(*days, "closing-times", message, severity, book.portfolio)  # type: ignore[arg-type]
+
+
+def name_shares(shares: Mapping[str, float]) -> str:
+    """Such as "A and B, 3.10% of net asset value"."""
+    known = [abs(share) for share in shares.values() if not np.isnan(share)]
+    size = f"{sum(known):.2%} of net asset value" if known else "of unknown value"
+    if 0 < len(known) < len(shares):
+        size = f"more than {size}"
+    largest = sorted(shares, key=lambda asset: -abs(np.nan_to_num(shares[asset])))
+    return f"{_listing(largest)}, {size}"

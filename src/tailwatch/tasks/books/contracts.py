@@ -1,0 +1,48 @@
+"""How much of an asset one traded unit is, so that trades count as the held lines do."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.market import Market
+from tailwatch.warehouse import runs
+from tailwatch.warehouse.database import Database
+
+_FACT = "contracts"
+
+
+def keep_contracts(db: Database, positions: Mapping[str, pd.DataFrame]) -> None:
+    """What each portfolio's latest lines say, for commands that do not read its file."""
+    found = {}
+    for name, rows in positions.items():
+        traded = rows[rows["kind"].isin(["asset", "future"])].sort_values("date", kind="stable")
+        sized = traded.dropna(subset="multiplier")
+        found[name] = {
+            "futures": sorted(set(traded["asset"][traded["kind"] == "future"])),
+            "multipliers": dict(zip(sized["asset"], sized["multiplier"], strict=True)),
+        }
+    runs.keep_state(db, _FACT, json.dumps(found))
+
+
+@dataclass(frozen=True)
+class Contracts:
+    futures: frozenset[str]
+    multipliers: Mapping[str, float]
+
+    @classmethod
+    def of(cls, db: Database, settings: Settings, market: Market, portfolio: str) -> "Contracts":
+        """The positions that a portfolio holds or starts from outrank the assets file."""
+        held = settings.portfolios[portfolio].start_from or portfolio
+        own = json.loads(runs.state(db, _FACT) or "{}").get(held, {})
+        stated = pd.Series(market.descriptions.column("multiplier"), dtype=object)
+        multipliers = pd.to_numeric(stated, errors="coerce").dropna().to_dict()
+        futures = {*own.get("futures", ()), *market.descriptions.of_type("future")}
+        return cls(frozenset(futures), multipliers | own.get("multipliers", {}))
+
+    def size(self, asset: str) -> float:
+        """NaN for a future whose multiplier is not known."""
+        return float(self.multipliers.get(asset, np.nan if asset in self.futures else 1.0))

@@ -1,0 +1,167 @@
+"""One line of a positions file, valued through time in the base currency."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tailwatch.errors import InputError
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.asset_series import AssetSeries
+from tailwatch.tasks.market.currencies import major, no_rate
+
+DISAGREEMENT = 0.2
+
+
+@dataclass(frozen=True)
+class Line:
+    asset: str
+    kind: str  # asset, cash, future or other
+    label: str
+    weight: float  # as the file gives it, or NaN
+    exposure: FloatArray  # money at risk on each day; NaN if the file gives only a weight
+    value: FloatArray  # its part of net asset value
+    risks: tuple[tuple[str, int], ...]  # what the exposure is to, each with a sign
+    doubt: str | None = None
+    unconverted: str | None = None  # the line's foreign currency, if its prices count as the base
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Of the lines that were held on the row `held_on`, on each of `rows`."""
+
+    market: Market
+    file: str
+    rows: IntArray
+    held_on: int
+    is_dated: bool
+
+    @cached_property
+    def types(self) -> dict[str, str]:
+        """The assets file's word on what is cash or a future."""
+        of_type = self.market.descriptions.of_type
+        return {asset: kind for kind in ("cash", "future") for asset in of_type(kind)}
+
+    @cached_property
+    def multipliers(self) -> dict[str, str]:
+        return self.market.descriptions.column("multiplier")
+
+    @cached_property
+    def currencies(self) -> dict[str, str]:
+        return self.market.descriptions.column("currency")
+
+    def line(self, row: Any) -> Line:
+        column = (
+            self.market.series[self.market.columns[row.asset]] if self._is_priced(row) else None
+        )
+        kind = self.types.get(row.asset, row.kind)
+        if kind == "cash":
+            return self._cash(row)
+        if kind == "other":
+            value = self._money(row.value, row.currency, row.asset)
+            return Line(row.asset, kind, row.label, row.weight, value, value, ())
+        if kind == "future":
+            return self._future(row, column)
+        multiplier = self._multiplier(row)
+        size = row.quantity * (1.0 if np.isnan(multiplier) else multiplier)
+        value, doubt = self._exposure(row, column, size, row.value)
+        if np.isnan(value).any() and np.isnan(row.weight):
+            why = "only returns" if column else "no prices"
+            raise InputError(
+                f"{self.file} holds {row.quantity:,g} of {row.asset}, which has {why}, so its "
+                "value is not known. Add its prices, or give its value in that file."
+            )
+        risks, foreign = ((row.asset, 1),), self._unconverted(row)
+        return Line(row.asset, kind, row.label, row.weight, value, value, risks, doubt, foreign)
+
+    def _unconverted(self, row: Any) -> str | None:
+        is_foreign = row.currency and major(row.currency) != (self.market.currency, 1.0)
+        return row.currency if is_foreign and row.asset not in self.currencies else None
+
+    def _is_priced(self, row: Any) -> bool:
+        column = self.market.columns.get(row.asset)
+        return column is not None and all(len(p.days) for p in self.market.series[column].parts)
+
+    def _cash(self, row: Any) -> Line:
+        currency = row.currency or self.currencies.get(row.asset, "")
+        amount = row.quantity if np.isnan(row.value) else row.value
+        value = self._money(amount, currency, row.asset)
+        foreign = self._foreign_cash(currency, row.asset)
+        risks = ((foreign.name, 1),) if foreign else ()
+        return Line(row.asset, "cash", row.label, row.weight, value, value, risks)
+
+    def _future(self, row: Any, column: AssetSeries | None) -> Line:
+        size = row.quantity * self._multiplier(row)
+        notional, doubt = self._exposure(row, column, size, row.notional)
+        weight = row.weight if np.isnan([row.quantity, row.value, row.notional]).all() else np.nan
+        if np.isnan(notional).any() and np.isnan(weight):
+            raise InputError(
+                f"{self.file}: the future {row.asset} counts at its notional, which is not known. "
+                'Add a "notional" column, or prices and a "multiplier" here or in the assets file.'
+            )
+        value = np.nan_to_num(self._money(row.value, row.currency, row.asset))
+        # Some brokers show the notional as a future's value. It is no part of net asset value.
+        if abs(value[0]) > 0.5 * abs(notional[0]):
+            value = np.zeros(len(self.rows))
+        risks = [(row.asset, 1)]
+        # Only a future's gain is in its currency, not its notional.
+        if column and column.currency and (cash := self._foreign_cash(column.currency, row.asset)):
+            risks.append((cash.name, -1))
+        amounts, foreign = (weight, notional, value), self._unconverted(row)
+        return Line(row.asset, "future", row.label, *amounts, tuple(risks), doubt, foreign)
+
+    def _exposure(
+        self, row: Any, column: AssetSeries | None, size: float, stated: float
+    ) -> tuple[FloatArray, str | None]:
+        """From a number of units and from a stated amount, of which either may be NaN."""
+        if column is None:
+            return self._money(stated, row.currency, row.asset), None
+        then = np.array([self.held_on])
+        unit, unit_then = column.value(self.rows, self.held_on), column.value(then, self.held_on)[0]
+        counted = np.nan if column.is_returns else size * unit_then
+        stated_then = self._money(stated, row.currency, row.asset, then)[0]
+        doubt = None
+        if abs(counted - stated_then) > DISAGREEMENT * abs(stated_then):
+            doubt = (
+                f"{self.file} values it at {stated_then:,.0f}, but its quantity at the close gives "
+                f"{counted:,.0f}. The {'first' if self.is_dated else 'second'} is used. Check its "
+                "currency, unit and price column."
+            )
+        if self.is_dated and not np.isnan(stated_then):
+            # A stated value is right even if that day's price proves to be a bad print.
+            sound = column.sound_rows(self.held_on, self.rows)
+            stated_now = self._money(stated, row.currency, row.asset, sound)
+            return stated_now * unit / column.value(sound, self.held_on), doubt
+        if np.isnan(counted):
+            return self._money(stated, row.currency, row.asset), None
+        return size * unit, doubt
+
+    def _money(
+        self, amount: float, currency: str, holder: str, rows: IntArray | None = None
+    ) -> FloatArray:
+        rows = self.rows if rows is None else rows
+        if np.isnan(amount) or not currency:
+            return np.full(len(rows), amount)
+        foreign = self._foreign_cash(currency, holder)
+        return amount * major(currency)[1] * (foreign.rate(rows) if foreign else np.ones(len(rows)))
+
+    def _foreign_cash(self, currency: str, holder: str) -> AssetSeries | None:
+        code = major(currency)[0]
+        if not code or code == self.market.currency:
+            return None
+        if code not in self.market.foreign_cash:
+            raise no_rate(code, self.market.currency, f"{holder} in {self.file}")
+        return self.market.foreign_cash[code]
+
+    def _multiplier(self, row: Any) -> float:
+        if not np.isnan(row.multiplier) or row.asset not in self.multipliers:
+            return float(row.multiplier)
+        try:
+            return float(self.multipliers[row.asset])
+        except ValueError:
+            raise InputError(
+                f"The assets file gives {row.asset} the multiplier "
+                f'"{self.multipliers[row.asset]}". Write a plain number, such as 50 or 0.25.'
+            ) from None

@@ -1,0 +1,83 @@
+"""The order of a night. A single night, catching up and a backfill are all this one path."""
+
+import logging
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from tailwatch.errors import TransientError
+from tailwatch.reports.facts import LEAD_CONFIDENCE
+from tailwatch.reports.index import Entry
+from tailwatch.tasks.commands.update import Request, update_warehouse
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.journal import Journal, read_journal
+from tailwatch.tasks.desk.settings.file import read_settings
+from tailwatch.tasks.desk.workers.jobs import Failure, Host, TimedRunner
+from tailwatch.tasks.publish.deliver.night import mail_failure, queue_night, send_waiting
+from tailwatch.tasks.review.day import render_days
+from tailwatch.warehouse.report import index_rows
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Night:
+    """What a night produced. With faults, it produced the rest."""
+
+    as_of: date
+    reports: tuple[Path, ...]
+    faults: tuple[str, ...]
+    headlines: tuple[Entry, ...]
+
+
+def run_night(desk: Desk, request: Request, runner: Host) -> Night:
+    if not desk.settings_file.is_file():
+        read_settings(desk.settings_file)  # says so, before the lock makes a folder there
+    with ExitStack() as stack:
+        runner.step("lock the desk", lambda: stack.enter_context(desk.lock()))
+        # One BLAS thread for each worker: faster, and no sum depends on the number of cores.
+        stack.enter_context(threadpool_limits(1))
+        before, journal = read_journal(desk), Journal.begin()
+        try:
+            journal.save(desk)
+            night = _work(desk, request, runner, journal, before)
+        except Exception as error:
+            reason = Failure.of(error).reason
+            with suppress(OSError):  # the disk may be full
+                journal.end(desk, "failed", [reason])
+            for fault in mail_failure(desk, reason) if request.email else ():
+                log.warning("%s", fault)
+            raise
+        journal.end(desk, "partial" if night.faults else "ok", night.faults)
+    return night
+
+
+def _work(
+    desk: Desk, request: Request, runner: Host, journal: Journal, before: Journal | None
+) -> Night:
+    settings = read_settings(desk.settings_file)
+    with runner.on_cluster(settings.compute.dask) as connected:
+        updated = update_warehouse(
+            desk, settings, request, TimedRunner(connected, journal.steps), before
+        )
+    days, step = updated.last_days, TimedRunner(runner, journal.steps).step
+    journal.run_id = updated.run_id
+    log.info("Published the warehouse as of %s", max(days.values()))
+    if not request.reports:
+        return Night(max(days.values()), (), tuple(updated.faults), ())
+    rendered = step("render reports", lambda: render_days(desk, settings, days))
+    faults = [*updated.faults, *rendered.faults]
+    if request.email and settings.email:
+        queue_night(desk, settings, days, updated.overdue, faults)
+        try:
+            faults += step("send mail", partial(send_waiting, desk, settings))
+        except TransientError as error:
+            faults.append(str(error))
+    with desk.warehouse.read() as db:
+        rows = index_rows(db, list(days.values()), settings.models.headline, LEAD_CONFIDENCE)
+    headlines = tuple(Entry(*row) for row in rows if days.get(row[1]) == row[0])
+    return Night(max(days.values()), rendered.files, tuple(faults), headlines)

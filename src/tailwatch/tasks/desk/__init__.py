@@ -1,0 +1,1 @@
+"""What every step stands on: the desk's folder, its settings, and the workers."""

@@ -1,0 +1,182 @@
+"""The `[models.define.NAME]` tables: a preset with some of its parts exchanged."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Annotated, Any, Self, TypeVar, cast
+
+from pydantic import AfterValidator, Field, model_validator
+
+from tailwatch.riskmodels.copulas.elliptical import Elliptical
+from tailwatch.riskmodels.correlation.dcc import Dcc
+from tailwatch.riskmodels.correlation.extended_dcc import AllPairsDcc
+from tailwatch.riskmodels.correlation.interface import Dynamics
+from tailwatch.riskmodels.margins.innovations import NormalInnovations
+from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
+from tailwatch.riskmodels.margins.margin import Margin
+from tailwatch.riskmodels.margins.skew_student import SkewStudentDensity
+from tailwatch.riskmodels.models import named_parts as parts
+from tailwatch.riskmodels.models.baselines import Filtered
+from tailwatch.riskmodels.models.copula_model import CopulaModel
+from tailwatch.riskmodels.models.interface import Model
+from tailwatch.riskmodels.models.joint_residuals import ShockModel
+from tailwatch.riskmodels.models.presets import PRESETS, Preset
+from tailwatch.riskmodels.models.reshaped import GivenStudent, Reshaped
+from tailwatch.tasks.desk.settings.base import Table, nearest
+
+Part = TypeVar("Part")
+NONE = "none"
+_OF_MARGINS = {"mean", "variance", "innovations", "likelihood"}
+_OF_MARGINS |= {"mean_lags", "variance_lags", "tail_share"}
+_OF_DEPENDENCE = {"copula", "correlation", "pairs"}
+# The field of a part that each option sets, and the parts that have it.
+_OPTIONS = {
+    "mean_lags": ("most_lags", 'mean = "ar-bic" or "arma-aicc"'),
+    "variance_lags": ("most_lags", 'variance = "gjr-bic"'),
+    "decay": ("decay", 'variance = "ewma", or the presets "ewma" and "ewma-covariance"'),
+    "tail_share": ("tail", 'innovations = "kernel-pareto"'),
+    "pairs": ("pairs", 'correlation = "dcc", "adcc", "cdcc" or "block-dcc"'),
+    "degrees": ("degrees", 'portfolio_tails = "t"'),
+    "days": ("days", 'preset = "hs"'),
+    "block_days": ("block_days", 'preset = "block-bootstrap"'),
+}
+
+
+def _one_of(known: Collection[str], kind: str) -> AfterValidator:
+    def check(word: str | None) -> str | None:
+        if word is not None and word.lower() not in known:
+            raise ValueError(f'"{word}" is not a known {kind}. {nearest(word, known)}')
+        return word and word.lower()
+
+    return AfterValidator(check)
+
+
+class Composed(Table):
+    preset: Annotated[str, _one_of(PRESETS, "preset")] = "dcc-t"
+    description: str | None = None
+
+    mean: Annotated[str | None, _one_of(parts.MEANS, "mean")] = None
+    mean_lags: int | None = Field(default=None, ge=1, le=5)
+    variance: Annotated[str | None, _one_of(parts.VARIANCES, "variance")] = None
+    variance_lags: int | None = Field(default=None, ge=1, le=3)
+    decay: float | None = Field(default=None, ge=0.5, lt=1)
+    innovations: Annotated[str | None, _one_of(parts.INNOVATIONS, "distribution")] = None
+    tail_share: float | None = Field(default=None, ge=0.01, le=0.25)
+    likelihood: Annotated[str | None, _one_of(parts.LIKELIHOODS, "likelihood")] = None
+
+    copula: Annotated[
+        str | None, _one_of([NONE, *parts.FAMILIES, *parts.WHOLE_COPULAS], "copula")
+    ] = None
+    correlation: Annotated[str | None, _one_of(parts.CORRELATIONS, "correlation")] = None
+    pairs: Annotated[str | None, _one_of(["neighbours", "all"], "choice of pairs")] = None
+
+    portfolio_tails: Annotated[str | None, _one_of([NONE, "pareto", "t"], "tail")] = None
+    degrees: float | None = Field(default=None, ge=2.1, le=300)
+    days: int | None = Field(default=None, ge=30)
+    block_days: int | None = Field(default=None, ge=1)
+
+    @model_validator(mode="after")
+    def _parts_combine(self) -> Self:
+        self.as_preset()
+        return self
+
+    def as_preset(self) -> Preset:
+        base = PRESETS[self.preset]
+        model = base.model.model if isinstance(base.model, Reshaped) else base.model
+        if isinstance(model, CopulaModel | ShockModel):
+            model = self._joined(model, self._margin(model.margin))
+        elif isinstance(model, Filtered):
+            self._refuse(_OF_DEPENDENCE, "models only the portfolio's own return")
+            if self.mean == "cross-lags":
+                raise ValueError(f'mean = "cross-lags" needs assets, which "{self.preset}" lacks.')
+            model = Filtered(self._margin(model.margin))
+        else:
+            self._refuse(_OF_MARGINS | _OF_DEPENDENCE, "is not made of margins and a copula")
+            model = self._with("decay", model)
+        model = self._with("days", self._with("block_days", model))
+        most_assets = getattr(getattr(model, "copula", None), "most_assets", None)
+        return Preset(self._reshaped(model), self._summary(), most_assets=most_assets)
+
+    def _margin(self, base: Margin) -> Margin:
+        density = base.density
+        if self.innovations and self.innovations in parts.LIKELIHOODS:
+            density = parts.LIKELIHOODS[self.innovations]
+        elif self.innovations and isinstance(density, SkewStudentDensity):
+            density = parts.LIKELIHOODS["normal"]
+        variance = parts.VARIANCES.get(self.variance or "", base.variance)
+        innovations = parts.INNOVATIONS.get(self.innovations or "", base.innovations)
+        return Margin(
+            self._with("mean_lags", parts.MEANS.get(self.mean or "", base.mean)),
+            self._with("decay", self._with("variance_lags", variance)),
+            self._with("tail_share", innovations),
+            parts.LIKELIHOODS.get(self.likelihood or "", density),
+        )
+
+    def _joined(self, base: CopulaModel | ShockModel, margin: Margin) -> Model:
+        if isinstance(base, ShockModel):
+            student = self.innovations == "t" if self.innovations else base.student
+            if self.copula in (None, NONE):
+                return self._without_copula(margin, base.dynamics, student)
+            if student and not self.innovations:
+                margin = replace(margin, innovations=parts.INNOVATIONS["t"])
+            dynamics, copula = base.dynamics, None
+        else:
+            copula = base.copula
+            dynamics = copula.dynamics if isinstance(copula, Elliptical) else Dcc()
+        if self.copula == NONE:
+            return self._without_copula(margin, dynamics, self.innovations == "t")
+        if self.copula and self.copula in parts.FAMILIES:
+            copula = Elliptical(parts.FAMILIES[self.copula], dynamics)
+        elif self.copula:
+            copula = parts.WHOLE_COPULAS[self.copula]
+        if isinstance(copula, Elliptical):
+            return CopulaModel(margin, Elliptical(copula.family, self._dynamics(dynamics)))
+        if key := "correlation" if self.correlation else "pairs" if self.pairs else None:
+            known = ", ".join(f'"{name}"' for name in parts.FAMILIES)
+            raise ValueError(f'"{key}" applies only with copula = {known} or "{NONE}".')
+        assert copula is not None
+        return CopulaModel(margin, copula)
+
+    def _without_copula(self, margin: Margin, dynamics: Dynamics, student: bool) -> Model:
+        if self.innovations not in (None, "normal", "t") or self.tail_share:
+            raise ValueError('Without a copula, "innovations" must be "normal" or "t".')
+        density = parts.LIKELIHOODS[self.likelihood or "normal"]
+        margin = replace(margin, innovations=NormalInnovations(), density=density)
+        return ShockModel(margin, self._dynamics(dynamics), student)
+
+    def _dynamics(self, base: Dynamics) -> Dynamics:
+        dynamics = parts.CORRELATIONS.get(self.correlation or "", base)
+        if self.pairs and isinstance(dynamics, Dcc | AllPairsDcc):
+            return AllPairsDcc() if self.pairs == "all" else Dcc()
+        return self._with("pairs", dynamics)
+
+    def _reshaped(self, model: Model) -> Model:
+        base = PRESETS[self.preset].model
+        shape = base.shape if isinstance(base, Reshaped) else None
+        if self.portfolio_tails == "t" and not isinstance(shape, GivenStudent):
+            if self.degrees is None:
+                raise ValueError('portfolio_tails = "t" needs "degrees", such as 7.')
+            shape = GivenStudent(self.degrees)
+        elif self.portfolio_tails in (NONE, "pareto"):
+            shape = None if self.portfolio_tails == NONE else KernelPareto()
+        shape = self._with("degrees", shape)
+        if shape and not model.joint:
+            self._refuse({"portfolio_tails"}, "simulates no assets")
+        return Reshaped(model, shape) if shape else model
+
+    def _with(self, key: str, part: Part) -> Part:
+        field, users = _OPTIONS[key]
+        if (value := getattr(self, key)) is None:
+            return part
+        if not hasattr(part, field):
+            raise ValueError(f'"{key}" applies only with {users}.')
+        return cast(Part, replace(cast(Any, part), **{field: value}))
+
+    def _refuse(self, keys: set[str], reason: str) -> None:
+        if given := keys & self.model_fields_set:
+            raise ValueError(f'"{min(given)}" does not apply to "{self.preset}", which {reason}.')
+
+    def _summary(self) -> str:
+        chosen = self.model_dump(exclude={"preset", "description"}, exclude_none=True)
+        changes = ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in chosen.items())
+        recipe = f"{self.preset} with {changes}" if changes else f"the same as {self.preset}"
+        return f"{self.description} ({recipe})" if self.description else recipe

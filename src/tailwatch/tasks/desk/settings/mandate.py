@@ -1,0 +1,66 @@
+"""The keys of an optimised portfolio: its objective and constraints."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tailwatch.tasks.desk.settings.base import Confidence, Many, Table
+from tailwatch.tasks.desk.settings.models import ModelName
+
+Objective = Literal["min-es", "min-variance", "equal-es", "min-var", "max-omega"]
+_Range = Annotated[Many[float], Field(min_length=2, max_length=2)]
+_NOT_FOR_EQUAL_ES = {
+    *("min_weight", "max_weight", "bounds", "max_gross", "max_turnover", "untradable"),
+    *("lot_size", "target_return", "expected_returns"),
+}
+
+
+class Mandate(Table):
+    optimise: Objective | None = None
+    model: ModelName = "dcc-t"
+    confidence: Confidence = 0.975
+    horizon: int = Field(default=1, ge=1, le=260)
+    expected_returns: Literal["zero", "model"] | dict[str, float] = "zero"
+    target_return: float | None = None
+    omega_threshold: float = 0.0
+
+    min_weight: float = Field(default=0.0, ge=-100, le=1)
+    max_weight: float = Field(default=1.0, gt=0, le=100)
+    bounds: dict[str, _Range] = Field(default_factory=dict)
+    max_gross: float | None = Field(default=None, gt=0)
+    max_turnover: float | None = Field(default=None, gt=0)
+    cost: float = Field(default=0.0, ge=0, le=0.1)
+    cost_aversion: float = Field(default=1.0, ge=0, le=1000)
+    untradable: Many[str] = ()
+    rebalance_every: int = Field(default=1, ge=1)
+    lot_size: float | None = Field(default=None, gt=0)
+    start_from: str | None = None
+    trade_delay: int = Field(default=1, ge=0, le=20)
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        given = self.model_fields_set & set(Mandate.model_fields)
+        if given and not self.optimise:
+            raise ValueError(f'"{min(given)}" applies only together with "optimise".')
+        if self.optimise == "equal-es" and (unused := given & _NOT_FOR_EQUAL_ES):
+            raise ValueError(f'"equal-es" fixes every weight, so it cannot take "{min(unused)}".')
+        needs_means = self.optimise == "max-omega" or self.target_return is not None
+        if needs_means and self.expected_returns == "zero":
+            raise ValueError(
+                f'"{"max-omega" if self.target_return is None else "target_return"}" needs '
+                'expected_returns: "model", or a table such as { AAPL = 0.0004 }.'
+            )
+        ranges = {"min_weight and max_weight": (self.min_weight, self.max_weight), **self.bounds}
+        for name, (least, most) in ranges.items():
+            if least > most:
+                raise ValueError(f"{name}: {least:g} is above {most:g}. The least comes first.")
+        can_short = any(least < 0 for least, _ in ranges.values())
+        if not can_short and any(most > 1 for _, most in ranges.values()):
+            raise ValueError("Weights are fractions: write 0.25 for 25%. Above 1 needs shorts.")
+        return self
+
+    @property
+    def follows_itself(self) -> bool:
+        """Whether a day's weights depend on those of the day before."""
+        minds_trades = bool(self.cost or self.max_turnover) and self.optimise != "equal-es"
+        return self.rebalance_every > 1 or (minds_trades and not self.start_from)

@@ -1,0 +1,162 @@
+"""The settings as a whole."""
+
+import hashlib
+import re
+from datetime import datetime
+from typing import Annotated, Self
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim, CronSimError
+from pydantic import AfterValidator, Field, model_validator
+
+from tailwatch.riskmodels.models.house import HOUSE
+from tailwatch.tasks.desk.settings.base import Day, Table, nearest
+from tailwatch.tasks.desk.settings.data import Data
+from tailwatch.tasks.desk.settings.email import Email
+from tailwatch.tasks.desk.settings.limits import Shock
+from tailwatch.tasks.desk.settings.models import Models, require_known
+from tailwatch.tasks.desk.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
+from tailwatch.tasks.desk.settings.risk import Risk
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ValueError, KeyError, OSError):
+        raise ValueError(f'"{name}" is not a time zone, such as "Europe/London".') from None
+    return name
+
+
+def _cron_line(line: str) -> str:
+    try:
+        if len(line.split()) == 5 and next(CronSim(line, datetime(2000, 1, 1)), None):
+            return line
+    except CronSimError:
+        pass
+    raise ValueError(f'"{line}" is not a cron line of five fields, such as "30 22 * * 1-5".')
+
+
+class Schedule(Table):
+    start: Day | None = None
+    cron: Annotated[str, AfterValidator(_cron_line)] = "30 22 * * 1-5"
+    timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+
+
+class Estimation(Table):
+    window: int = Field(default=1500, ge=30)
+    min_history: int = Field(default=250, ge=30)
+    refit_every: int = Field(default=50, ge=1)
+    scenarios: int = Field(default=10_000, ge=100, le=1_000_000)
+    seed: int = Field(default=1, ge=0)
+
+    @model_validator(mode="after")
+    def _window_holds_history(self) -> Self:
+        if self.window < self.min_history:
+            raise ValueError(
+                f"window ({self.window}) is below min_history ({self.min_history}). "
+                "Raise the one or lower the other."
+            )
+        return self
+
+
+class Report(Table):
+    disclaimer: str | None = None
+
+
+def _cluster(address: str) -> str:
+    if address != "local" and not re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:\d+", address):
+        raise ValueError('Write "local", or a scheduler\'s address such as "tcp://host:8786".')
+    return address
+
+
+class Compute(Table):
+    dask: Annotated[str, AfterValidator(_cluster)] | None = None
+
+
+class Settings(Table):
+    data: Data
+    schedule: Schedule = Schedule()
+    estimation: Estimation = Estimation()
+    risk: Risk = Risk()
+    models: Models = Models()
+    portfolios: Annotated[
+        dict[PortfolioName, Portfolio], AfterValidator(lambda given: given or DEFAULT_PORTFOLIOS)
+    ] = DEFAULT_PORTFOLIOS
+    stress: dict[str, Shock] = Field(default_factory=dict)
+    report: Report = Report()
+    email: Email | None = None
+    compute: Compute = Compute()
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> Self:
+        if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
+            raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
+        for name, portfolio in self.portfolios.items():
+            require_known(portfolio.model, self.models.define, f"portfolios.{name}.model: ")
+            if portfolio.optimise and not self.models.has_scenarios(portfolio.model):
+                raise ValueError(
+                    f'portfolios.{name}.model: "{portfolio.model}" has no scenarios of single '
+                    'assets to optimise. Name a copula, such as "dcc-t".'
+                )
+            others = [other for other in self.portfolios if other != name]
+            held = [other for other in others if not self.portfolios[other].optimise]
+            if portfolio.start_from and portfolio.start_from not in held:
+                raise ValueError(
+                    f'portfolios.{name}.start_from: "{portfolio.start_from}" is not a held '
+                    f"portfolio. {nearest(portfolio.start_from, held)}"
+                )
+            if portfolio.benchmark and portfolio.benchmark not in others:
+                raise ValueError(
+                    f'portfolios.{name}.benchmark: "{portfolio.benchmark}" is not another '
+                    f"portfolio. {nearest(portfolio.benchmark, others)}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _mail_has_a_reader(self) -> Self:
+        if self.email and not any(map(self.recipients, [None, *self.portfolios])):
+            raise ValueError("email.to is required, unless portfolios name their own recipients.")
+        return self
+
+    @model_validator(mode="after")
+    def _forecast_what_limits_need(self) -> Self:
+        limits = [each for p in self.portfolios.values() for each in p.limits if each.is_forecast]
+        risk = Risk(
+            confidence=(*self.risk.confidence, *(each.confidence for each in limits)),
+            horizons=(*self.risk.horizons, *(each.horizon for each in limits)),
+        )
+        return self.model_copy(update={"risk": risk})
+
+    @property
+    def fitted_models(self) -> tuple[str, ...]:
+        """The fitted models that forecast, and those that only serve an optimiser or explain."""
+        optimised = [each.model for each in self.portfolios.values() if each.optimise]
+        return tuple(
+            dict.fromkeys((*self.models.fitted, *optimised, self.models.attribution_model))
+        )
+
+    @property
+    def digest(self) -> str:
+        return short_hash(self.model_dump_json(exclude={"email", "compute"}))
+
+    def recipients(self, portfolio: str | None) -> tuple[str, ...]:
+        """Of a portfolio's report, or with None of alerts."""
+        if self.email is None or (portfolio and portfolio not in self.portfolios):
+            return ()
+        if portfolio is None:
+            readers = (address for each in self.portfolios.values() for address in each.to or ())
+            return self.email.alerts_to or self.email.to or tuple(dict.fromkeys(readers))
+        own = self.portfolios[portfolio].to
+        return self.email.to if own is None else own
+
+    def definition(self, model: str) -> str:
+        """A digest of all the settings that decide a model's forecasts."""
+        if model == HOUSE:
+            members = [self.definition(member) for member in self.models.members]
+            return short_hash(f"{self.models.house!r} {members}")
+        inputs = f"{self.estimation.model_dump_json()} {self.data.synchronise}"
+        return short_hash(f"{self.models.model(model)!r} {inputs}")
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

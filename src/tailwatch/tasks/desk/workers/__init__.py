@@ -1,0 +1,1 @@
+"""Where jobs run: on threads, in processes or on a Dask cluster."""

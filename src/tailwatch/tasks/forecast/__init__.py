@@ -1,0 +1,1 @@
+"""From books and blocks to stored forecasts."""

@@ -1,0 +1,99 @@
+"""One day's choice of weights."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailwatch.riskmodels.allocation import evolution
+from tailwatch.riskmodels.allocation.constraints import Constraints, Row
+from tailwatch.riskmodels.allocation.errors import AllocationError
+from tailwatch.riskmodels.allocation.parity import equal_contributions
+from tailwatch.riskmodels.allocation.shortfall import minimum_es
+from tailwatch.riskmodels.allocation.variance import NORMAL_ES, minimum_variance
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.risk.scenarios import Scenarios
+from tailwatch.tasks.desk.settings.mandate import Mandate
+from tailwatch.tasks.forecast.allocate.rules import Rules
+from tailwatch.tasks.market.blocks import Block
+from tailwatch.warehouse.books import Book
+
+
+@dataclass(frozen=True)
+class Problem:
+    assets: tuple[str, ...]
+    returns: FloatArray  # (n_scenarios, n_assets)
+    expected: FloatArray
+    constraints: Constraints
+
+    @classmethod
+    def of(
+        cls, rules: Rules, block: Block, day_book: Book, scenarios: FloatArray, is_held: bool
+    ) -> "Problem":
+        """`day_book` is what is traded from; with `is_held`, a real book, whose every line stays.
+
+        An optimiser's own holding that can no longer be bought is sold, outside any turnover cap.
+        """
+        columns = np.flatnonzero(block.investable(day_book.as_of))
+        assets = [block.assets[column] for column in columns]
+        returns = scenarios if len(columns) == len(block.assets) else scenarios[:, columns]
+        places = {asset: place for place, asset in enumerate(assets)}
+        stuck = [place for place, asset in enumerate(day_book.assets) if asset not in places]
+        if is_held and stuck:
+            returns = np.hstack([returns, block.held_returns(day_book, scenarios)[:, stuck]])
+            assets += [day_book.assets[place] for place in stuck]
+        held = None
+        if is_held or len(stuck) < len(day_book.assets):
+            held = day_book.weights_on({asset: place for place, asset in enumerate(assets)})
+        budget = float(day_book.weights.sum()) if is_held else 1.0
+        constraints = rules.constraints(assets, np.arange(len(assets)) < len(columns), held, budget)
+        if stuck and not is_held:
+            # What the sale raised must be invested again, whatever the cap.
+            raised = float(np.abs(day_book.weights[stuck]).sum())
+            constraints = replace(constraints, max_turnover=constraints.max_turnover + raised)
+        expected = rules.expected(assets, returns)
+        if (target := rules.mandate.target_return) is not None:
+            constraints = constraints.with_row(Row("target_return", expected, target))
+        return cls(tuple(assets), returns, expected, constraints)
+
+    def centred(self) -> FloatArray:
+        return self.returns - self.returns.mean(axis=0) + self.expected  # type: ignore[no-any-return]
+
+    def solve(
+        self,
+        mandate: Mandate,
+        start: FloatArray | None,
+        lots: FloatArray | None,
+        generator: np.random.Generator,
+    ) -> FloatArray:
+        scenarios, constraints = Scenarios(self.returns), self.constraints
+        if mandate.optimise == "equal-es":
+            return self._equal_contributions(mandate.confidence)
+        if mandate.optimise == "min-variance":
+            weights = minimum_variance(scenarios, constraints)
+        else:
+            weights = minimum_es(scenarios, mandate.confidence, constraints, self.expected, start)
+        if mandate.optimise in ("min-es", "min-variance") and lots is None:
+            return weights
+        objectives: dict[str | None, evolution.Objective] = {
+            "min-es": evolution.es_objective(mandate.confidence),
+            "min-var": evolution.var_objective(mandate.confidence),
+            "max-omega": evolution.omega_objective(mandate.omega_threshold),
+            "min-variance": lambda net: NORMAL_ES * net.std(axis=1) - net.mean(axis=1),
+        }
+        returns = self.centred()
+        if mandate.optimise == "min-variance":
+            returns -= self.expected
+        seeds = [weights]
+        if constraints.held is not None and (mandate.cost or mandate.max_turnover):
+            seeds.append(constraints.held)
+        return evolution.evolve(
+            returns, objectives[mandate.optimise], constraints, seeds, generator, lots
+        )
+
+    def _equal_contributions(self, confidence: float) -> FloatArray:
+        constraints = self.constraints
+        if (constraints.floors == constraints.caps).any() or constraints.budget <= 0:
+            raise AllocationError(
+                '"equal-es" cannot start from a book that is not long and tradable.'
+            )
+        return constraints.budget * equal_contributions(Scenarios(self.returns), confidence)

@@ -1,0 +1,106 @@
+"""One asset on the desk's calendar and in the base currency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.tasks.market.cleaning import Cleaned
+from tailwatch.tasks.market.series import Days, Mask
+
+RATE_CARRIED_DAYS = 5  # beyond this, an asset with no rate has no price
+
+
+@dataclass(frozen=True)
+class Moves:
+    """By row of the calendar."""
+
+    booked: FloatArray  # NaN where there is none
+    modelled: FloatArray
+    spans: IntArray
+    priced: Mask
+
+
+@dataclass(frozen=True)
+class AssetSeries:
+    name: str
+    local: Cleaned | None  # None for foreign cash
+    currency: str | None
+    unit: float  # 0.01 for pence
+    legs: Sequence[tuple[Cleaned, int]]  # rates to the base currency, each with its power
+    calendar: Days
+    is_returns: bool = False
+
+    @property
+    def is_cash(self) -> bool:
+        return self.local is None
+
+    @property
+    def parts(self) -> list[Cleaned]:
+        return [*([self.local] if self.local else []), *(rate for rate, _ in self.legs)]
+
+    def delivered(self) -> Mask:
+        """The rows with a price, be it stale or a bad print."""
+        delivered = np.zeros(len(self.calendar) + 1, bool)
+        delivered[np.searchsorted(self.calendar, self.parts[0].days)] = True
+        return delivered[:-1]
+
+    def moves(self, with_spikes: bool = False) -> Moves:
+        level = np.ones(len(self.calendar))
+        for rate, power in self.legs:
+            level *= self._on_calendar(rate, with_spikes, RATE_CARRIED_DAYS) ** power
+        if self.local:
+            level *= self._on_calendar(self.local, with_spikes, 0)
+        rows = np.flatnonzero(~np.isnan(level))
+        booked, spans = np.full(len(level), np.nan), np.ones(len(level), np.int64)
+        booked[rows[1:]] = level[rows[1:]] / level[rows[:-1]] - 1.0
+        if not self.is_returns:
+            spans[rows[1:]] = np.diff(rows)
+        # Variance grows with time, so this is the one day's move that is as surprising.
+        modelled, long = booked.copy(), spans > 1
+        modelled[long] = np.expm1(np.log1p(booked[long]) / np.sqrt(spans[long]))
+        for part in self.parts:
+            for day in part.unbelieved:
+                row = np.searchsorted(self.calendar, day)
+                modelled[row : row + 1] = np.nan
+        return Moves(booked, modelled, spans, ~np.isnan(level))
+
+    def rate(self, rows: IntArray) -> FloatArray:
+        """The base currency's units for one unit of this asset's main currency."""
+        rate = np.ones(len(rows))
+        for leg, power in self.legs:
+            rate *= leg.level[self._latest(leg, rows)] ** power
+        return rate
+
+    def value(self, rows: IntArray, held_on: int) -> FloatArray:
+        """In the base currency, on these rows, of what was one share on the row `held_on`."""
+        value = self.rate(rows)
+        if self.local:
+            then = self._latest(self.local, np.array([held_on]))
+            growth = self.local.worth[self._latest(self.local, rows)] / self.local.worth[then]
+            value *= self.unit * self.local.traded[then] * growth
+        return value
+
+    def sound_rows(self, row: int, seen_on: IntArray) -> IntArray:
+        """As known on each row of `seen_on`: `row`, or if it has a bad print, the one before it."""
+        rows = np.full(len(seen_on), row)
+        for spike in (each for part in self.parts for each in part.spikes):
+            first, known = np.searchsorted(self.calendar, [spike.first, spike.known_on])
+            if 0 < first <= row < known:
+                rows = np.where(seen_on >= known, np.minimum(rows, first - 1), rows)
+        return rows
+
+    def _latest(self, part: Cleaned, rows: IntArray) -> IntArray:
+        """The place of the last price up to each row, or else of the first there is."""
+        return np.maximum(np.searchsorted(part.days, self.calendar[rows], "right") - 1, 0)
+
+    def _on_calendar(self, part: Cleaned, with_spikes: bool, carried: int) -> FloatArray:
+        """A price from between two trading days, such as Sunday's, counts for the later one."""
+        kept = part.fresh if with_spikes else part.fresh & part.sound
+        days, level = part.days[kept], part.level[kept]
+        if not len(days):
+            return np.full(len(self.calendar), np.nan)
+        latest = np.searchsorted(days, self.calendar, "right") - 1
+        age = np.arange(len(self.calendar)) - np.searchsorted(self.calendar, days)[latest]
+        return np.where((latest >= 0) & (age <= carried), level[latest], np.nan)

@@ -1,0 +1,208 @@
+"""Blocks: the days of one refit, with all that their forecasts depend on."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from tailwatch.errors import InputError
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.closing_times import Lags, find_lags
+from tailwatch.riskmodels.models.interface import Fit, Outlook, Window
+from tailwatch.riskmodels.risk.scenarios import Draws
+from tailwatch.riskmodels.stand_in import StandIn, typical_asset
+from tailwatch.tasks.desk.settings.schema import Estimation
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.cleaning import REVERSAL_PRICES
+from tailwatch.tasks.market.market import FirstSeen
+from tailwatch.tasks.market.series import Mask
+from tailwatch.warehouse.books import Book
+
+FEWEST_RETURNS, RECENT_DAYS = 20, 60  # an asset is modelled with so many, and one so lately
+INVESTABLE_SHARE = 0.8  # of min_history, which leaves room for holidays
+MAX_SCENARIO_VALUES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Block:
+    """A worker needs nothing else, and no warehouse."""
+
+    dates: tuple[date, ...]  # as-of dates, the refit date first
+    assets: tuple[str, ...]  # those with enough history to be modelled
+    # The window's rows, then one for each later date. A view of the market's table, with all its
+    # columns, so that the blocks of a long backfill take no memory.
+    table: FloatArray
+    kept: IntArray  # the columns of `assets` in the table
+    sectors: tuple[str, ...] | None
+    estimation: Estimation
+    is_cash: Mask
+    trading: Mask  # (n_dates, n_assets)
+    first_seen: tuple[FirstSeen, ...] = ()  # by the rows and columns of `table`
+    n_unconfirmed: int = 0  # the window's last rows, left out of fits: they may hold a bad print
+    synchronise: bool = False
+
+    @property
+    def fitted_on(self) -> date:
+        return self.dates[0]
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {asset: column for column, asset in enumerate(self.assets)}
+
+    @cached_property
+    def lags(self) -> Lags | None:
+        return find_lags(self._confirmed_window())
+
+    @cached_property
+    def stand_in(self) -> StandIn:
+        return typical_asset(self._confirmed_window(), ~self.is_cash)
+
+    def window(self) -> Window:
+        return Window(self._synchronised(self._confirmed_window()), self.sectors)
+
+    def only(self, assets: tuple[str, ...]) -> "Block":
+        """The same days, as if the desk had no other assets."""
+        columns = [self.columns[asset] for asset in assets]
+        return replace(
+            self,
+            assets=assets,
+            kept=self.kept[columns],
+            sectors=self.sectors and tuple(self.sectors[column] for column in columns),
+            is_cash=self.is_cash[columns],
+            trading=self.trading[:, columns],
+        )
+
+    def exposure(self, book: Book) -> FloatArray:
+        """A book's weights on this block's assets, with a stand-in for any that it lacks."""
+        weights = book.weights_on(self.columns)
+        if others := self.unmodelled(book):
+            weights += self.stand_in.weights(weights, np.array(list(others.values())))
+        return weights
+
+    def held_returns(self, book: Book, returns: FloatArray) -> FloatArray:
+        """From returns of this block's assets, those of a book's: (n_rows, n_held)."""
+        if book.assets == self.assets:
+            return returns
+        held = returns[:, [self.columns.get(asset, 0) for asset in book.assets]]
+        if others := self.unmodelled(book):
+            sizes = np.array(list(others.values()))
+            added = self.stand_in.weights(book.weights_on(self.columns), sizes)
+            shares = np.sign(sizes) / np.abs(sizes).sum()
+            held[:, np.isin(book.assets, list(others))] = np.outer(returns @ added, shares)
+        return held
+
+    def unmodelled(self, book: Book) -> dict[str, float]:
+        held = zip(book.assets, book.weights, strict=True)
+        return {asset: weight for asset, weight in held if asset not in self.columns}
+
+    def investable(self, day: date) -> Mask:
+        """What an optimiser may buy: a short or stale history looks safer than it is."""
+        mask: Mask = self._has_history & self.trading[self.dates.index(day)] & ~self.is_cash
+        return mask
+
+    def draws(self, model: str, purpose: str) -> Draws:
+        """Each purpose has its own draws: weights are never measured on those that chose them."""
+        label = zlib.crc32(f"{model} {purpose}".encode())
+        seed = (self.estimation.seed, label, self.fitted_on.toordinal())
+        return Draws(self.estimation.scenarios, seed)
+
+    def outlooks(
+        self, fit: Fit, days: Sequence[date], draws: Draws
+    ) -> Iterator[tuple[date, Outlook]]:
+        """The outlook on each of these days, which are in order."""
+        for _, group in groupby(days, self._unreversed_spikes):
+            alike = list(group)
+            span = self.dates[self.dates.index(alike[0]) : self.dates.index(alike[-1]) + 1]
+            outlooks = fit.outlooks(self.returns_on(alike[-1]), len(span), draws)
+            yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
+
+    def returns_on(self, day: date) -> FloatArray:
+        """Those that the models filter on that day, from the window's first row."""
+        return self._synchronised(self._known_on(day))
+
+    @cached_property
+    def _has_history(self) -> Mask:
+        window = self._confirmed_window()
+        n_moves = np.count_nonzero(np.nan_to_num(window), axis=0)
+        n_returns = np.count_nonzero(~np.isnan(window), axis=0)
+        needed = INVESTABLE_SHARE * self.estimation.min_history
+        enough: Mask = (n_returns >= needed) & (n_moves >= n_returns / 2)
+        return enough
+
+    def _row(self, day: date) -> int:
+        return len(self.table) - len(self.dates) + self.dates.index(day)
+
+    def _unreversed_spikes(self, day: date) -> list[int]:
+        row = self._row(day)
+        return [place for place, each in enumerate(self.first_seen) if each.stands_on(row)]
+
+    def _known_on(self, day: date) -> FloatArray:
+        known = _as_known(self.table, self.first_seen, self._row(day))
+        return known if len(self.kept) == known.shape[1] else known.take(self.kept, axis=1)
+
+    def _confirmed_window(self) -> FloatArray:
+        window = self._known_on(self.fitted_on)
+        return window[: len(window) - self.n_unconfirmed]
+
+    def _synchronised(self, returns: FloatArray) -> FloatArray:
+        return self.lags.synchronised(returns) if self.synchronise and self.lags else returns
+
+
+def blocks(
+    market: Market, rows: range, estimation: Estimation, synchronise: bool = False
+) -> Iterator[Block]:
+    if len(market.assets) * estimation.scenarios > MAX_SCENARIO_VALUES:
+        raise InputError(
+            f"estimation.scenarios: {estimation.scenarios:,} scenarios of {len(market.assets):,} "
+            f"assets are more than the limit of {MAX_SCENARIO_VALUES:,} values. Use fewer."
+        )
+    for refit in rows[:: estimation.refit_every]:
+        end = min(refit + estimation.refit_every, rows.stop)
+        yield block_of(market, range(refit, end), estimation, synchronise)
+
+
+def block_of(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
+    refit, start = rows.start, max(rows.start + 1 - estimation.window, 1)
+    present = ~np.isnan(_as_known(market.model_returns, market.first_seen, refit)[start:])
+    kept = np.flatnonzero(
+        (present.sum(axis=0) >= FEWEST_RETURNS) & present[-RECENT_DAYS:].any(axis=0)
+    )
+    if market.is_cash[kept].all():
+        raise InputError(
+            f"No asset has {FEWEST_RETURNS} usable returns up to {market.dates[refit]}. "
+            "`tailwatch check` shows what was found in the prices."
+        )
+    sectors = [market.sectors[column] for column in kept]
+    return Block(
+        dates=market.dates[refit : rows.stop],
+        assets=tuple(market.assets[column] for column in kept),
+        table=market.model_returns[start : rows.stop],
+        kept=kept,
+        sectors=None if None in sectors else tuple(map(str, sectors)),
+        estimation=estimation,
+        is_cash=market.is_cash[kept],
+        trading=market.trading[refit : rows.stop, kept],
+        first_seen=tuple(
+            replace(each, row=each.row - start, known=each.known - start)
+            for each in market.first_seen
+            if start <= each.row < rows.stop and each.known > refit
+        ),
+        n_unconfirmed=max(
+            (refit + 1 - row for row, _ in market.outliers if 0 <= refit - row < REVERSAL_PRICES),
+            default=0,
+        ),
+        synchronise=synchronise,
+    )
+
+
+def _as_known(returns: FloatArray, first_seen: Sequence[FirstSeen], row: int) -> FloatArray:
+    known = returns[: row + 1]
+    if standing := [each for each in first_seen if each.stands_on(row)]:
+        known = known.copy()
+        for each in standing:
+            known[each.row :, each.column] = each.returns[: row + 1 - each.row]
+    return known

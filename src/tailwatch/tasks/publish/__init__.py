@@ -1,0 +1,1 @@
+"""From the published warehouse to reports and mail."""

@@ -1,0 +1,1 @@
+"""Looking back at forecasts: outcomes, limits, backtests and explanations."""

@@ -1,0 +1,85 @@
+"""Where a portfolio's risk comes from: by asset and by group, and its best hedges."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.risk.contributions import best_hedges, stand_alone_es, tail_of
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.blocks import Block
+from tailwatch.warehouse.books import Book
+from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow, HedgeRow
+from tailwatch.warehouse.forecasts import ForecastRow
+
+N_HEDGES, MOST_GROUPS = 5, 200
+NOT_GROUPS = {"name", "multiplier"}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Measured on the copula's scenarios, and scaled to the headline's figures."""
+
+    market: Market
+    block: Block
+    copula: str
+    scenarios: FloatArray
+
+    def explain(self, book: Book, headline: ForecastRow) -> Explanation:
+        found, weights = Explanation(), book.weights
+        held = self.block.held_returns(book, self.scenarios)
+        losses, levels = -(held @ weights), np.array(headline.confidence)
+        groups = [("asset", asset, [place]) for place, asset in enumerate(book.assets)]
+        larger = list(self._groups(book))
+        alone = stand_alone_es(held, weights, levels)
+        if larger:
+            together = np.column_stack([held[:, places] @ weights[places] for *_, places in larger])
+            alone = np.hstack([alone, stand_alone_es(together, np.ones(len(larger)), levels)])
+        losing = np.count_nonzero(held * np.sign(weights) < 0, axis=1) / max(len(weights), 1)
+        tradable = np.flatnonzero(self.block.trading[self.block.dates.index(book.as_of)])
+        largest = max(float(np.abs(weights).sum()), 1.0)
+        for level, var, es, stand_alone in zip(
+            headline.confidence, headline.var, headline.es, alone, strict=True
+        ):
+            tail = tail_of(losses, level)
+            var_factor, es_factor = _ratio(var, tail.var), _ratio(es, tail.es)
+            var_parts = var_factor * tail.var_parts(held, weights)
+            es_parts = es_factor * tail.marginal_es(held) * weights
+            parts = np.column_stack([weights, var_parts, es_parts])
+            for (attribute, member, places), own in zip(groups + larger, stand_alone, strict=True):
+                figures = (*parts[places].sum(axis=0), es_factor * own)
+                found.contributions.append(ContributionRow(attribute, member, level, *figures))
+            total = es_factor * float(stand_alone[: len(weights)].sum())
+            shares = [float(tail.beyond_var @ losing[tail.rows]), float(losing.mean())]
+            found.explanations.append(
+                ExplanationRow(
+                    level,
+                    self.copula,
+                    var_factor,
+                    es_factor,
+                    total,
+                    total - es,
+                    shares[0] if len(weights) else None,
+                    shares[1] if len(weights) else None,
+                )
+            )
+            found.hedges += [
+                HedgeRow(level, self.block.assets[each.column], each.trade, es_factor * each.es)
+                for each in best_hedges(self.scenarios, losses, tradable, level, largest)[:N_HEDGES]
+            ]
+        return found
+
+    def _groups(self, book: Book) -> Iterator[tuple[str, str, list[int]]]:
+        for attribute in self.market.descriptions.attributes:
+            members = self.market.members(attribute)
+            places = defaultdict(list)
+            for place, asset in enumerate(book.assets):
+                places[members.get(asset) or "(none)"].append(place)
+            if attribute not in NOT_GROUPS and len(places) <= MOST_GROUPS:
+                yield from ((attribute, member, each) for member, each in sorted(places.items()))
+
+
+def _ratio(headline: float, copula: float) -> float:
+    return headline / copula if copula else 1.0

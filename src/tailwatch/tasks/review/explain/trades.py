@@ -1,0 +1,87 @@
+"""The trades that would take a portfolio to proposed weights."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.risk.measures import expected_shortfall
+from tailwatch.tasks.books.contracts import Contracts
+from tailwatch.tasks.forecast.allocate.job import drifted_book
+from tailwatch.tasks.forecast.day import Replay
+from tailwatch.tasks.market.blocks import Block
+from tailwatch.warehouse.books import Book, stored_books
+from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
+
+
+@dataclass(frozen=True)
+class Trades:
+    replay: Replay
+    block: Block
+    scenarios: FloatArray
+    books: Mapping[str, Book]  # the day's, by portfolio
+
+    def explain(self, book: Book, found: Explanation) -> None:
+        for held, target in self._pairs(book):
+            mandate = self.replay.settings.portfolios[target.portfolio]
+            rows = list(self._between(held, target))
+            turnover = sum(abs(each.weight_after - each.weight_before) for each in rows)
+            before, after = (
+                expected_shortfall(
+                    -(self.scenarios @ self.block.exposure(each)), mandate.confidence
+                )
+                for each in (held, target)
+            )
+            found.trades += rows
+            found.trade_lists.append(
+                TradeListRow(
+                    target.portfolio,
+                    turnover,
+                    mandate.cost * turnover,
+                    mandate.confidence,
+                    before,
+                    after,
+                )
+            )
+
+    def _pairs(self, book: Book) -> Iterator[tuple[Book, Book]]:
+        """A held portfolio goes to the optimised ones that start from it, or else to each free one.
+
+        An optimised one comes from where it starts, or from its own weights of the day before.
+        """
+        portfolios, market = self.replay.settings.portfolios, self.replay.market
+        mandate = portfolios[book.portfolio]
+        if not mandate.optimise:
+            starts = {n: portfolios[n].start_from for n in self.books if portfolios[n].optimise}
+            wanted = book.portfolio if book.portfolio in starts.values() else None
+            yield from ((book, self.books[name]) for name in starts if starts[name] == wanted)
+        elif mandate.start_from and mandate.start_from in self.books:
+            yield self.books[mandate.start_from], book
+        else:
+            row = market.rows[book.as_of]
+            for each in stored_books(self.replay.db, market.dates[row - 1], market.dates[row - 1]):
+                if each.portfolio == book.portfolio:
+                    yield (
+                        drifted_book(each, market.pnl_returns_as_first_seen(row), market.columns),
+                        book,
+                    )
+
+    def _between(self, held: Book, target: Book) -> Iterator[TradeRow]:
+        market, assets = self.replay.market, sorted({*held.assets, *target.assets})
+        columns, row = (
+            {asset: column for column, asset in enumerate(assets)},
+            market.rows[target.as_of],
+        )
+        before, after = held.weights_on(columns), target.weights_on(columns)
+        contracts = Contracts.of(self.replay.db, self.replay.settings, market, held.portfolio)
+        for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist():
+            price, place = None, market.columns.get(assets[column])
+            if (
+                place is not None
+                and market.listed[row, place]
+                and not market.series[place].is_returns
+                and not np.isnan(size := contracts.size(assets[column]))
+            ):
+                price = size * float(market.series[place].value(np.array([row]), row)[0])
+            yield TradeRow(target.portfolio, assets[column], before[column], after[column], price)

@@ -1,0 +1,111 @@
+"""An optimised portfolio on a reported day: its record beside equal weights, and its frontier."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from tailwatch.riskmodels.allocation.frontier import efficient_frontier
+from tailwatch.riskmodels.allocation.performance import drawdowns, drifted, follow, measure
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.models.interface import JointOutlook
+from tailwatch.riskmodels.risk.measures import expected_shortfall
+from tailwatch.riskmodels.risk.scenarios import Scenarios
+from tailwatch.tasks.desk.settings.mandate import Mandate
+from tailwatch.tasks.forecast.allocate.choice import Problem
+from tailwatch.tasks.forecast.allocate.rules import Rules
+from tailwatch.tasks.forecast.day import Replay
+from tailwatch.tasks.market import Market
+from tailwatch.tasks.review.explain.stress import A_YEAR
+from tailwatch.warehouse import performance as stored
+from tailwatch.warehouse.books import Book
+from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.explanations import FrontierRow
+
+CRISIS_SHARE = 0.2
+FRONTIER_POINTS, FRONTIER_SCENARIOS = 7, 2000
+
+
+def store_track_record(db: Database, market: Market, mandate: Mandate, book: Book) -> None:
+    days, weights = _weights(db, market, book)
+    delay, records, measures = mandate.trade_delay, [], []
+    if len(days) > delay:
+        rows = slice(market.rows[days[0]], market.rows[book.as_of])
+        returns = market.pnl_returns[rows.start + 1 : rows.stop + 1]
+        dates = market.dates[rows.start + 1 + delay : rows.stop + 1]
+        equal = _equal_weights(
+            market.listed[rows] & ~market.is_cash, returns, mandate.rebalance_every
+        )
+        ledgers = {
+            "optimised": follow(weights, returns, delay),
+            "equal": follow(equal, returns, delay),
+        }
+        in_crisis = _in_crisis(dates, ledgers["equal"].gross, market.period)
+        periods = {"all": np.ones(len(dates), bool), "crisis": in_crisis, "calm": ~in_crisis}
+        for strategy, ledger in ledgers.items():
+            net = ledger.net(mandate.cost)
+            daily = {"gross_return": ledger.gross, "net_return": net, "turnover": ledger.turnover}
+            wealth = {"wealth": np.cumprod(np.maximum(1.0 + net, 0.0)), "drawdown": drawdowns(net)}
+            records.append(pd.DataFrame({"date": dates, "strategy": strategy, **daily, **wealth}))
+            for period, chosen in periods.items():
+                if found := measure(ledger, mandate.cost, chosen, A_YEAR[market.period]):
+                    measures.append({"strategy": strategy, "period": period, **asdict(found)})
+    stored.replace_track_record(db, book.portfolio, book.as_of, records, measures)
+
+
+def _weights(db: Database, market: Market, book: Book) -> tuple[Sequence[date], FloatArray]:
+    """For each day before the book's. A day with no weights holds those of the day before."""
+    rows = stored.weights_before(db, book.portfolio, book.as_of)
+    places = rows["as_of"].dt.date.map(market.rows).to_numpy(float)
+    columns = rows["asset"].map(market.columns).to_numpy(float)
+    known = ~np.isnan(places + columns)
+    first, end = int(places[known].min()) if known.any() else 0, market.rows[book.as_of]
+    if not known.any():
+        return (), np.zeros((0, 0))
+    weights = np.zeros((end - first, len(market.assets)))
+    weights[places[known].astype(int) - first, columns[known].astype(int)] = rows["weight"][known]
+    for row in np.flatnonzero(~weights.any(axis=1)):
+        weights[row] = drifted(weights[row - 1], market.pnl_returns[first + row])
+    return market.dates[first:end], weights
+
+
+def _equal_weights(listed: np.ndarray, returns: FloatArray, rebalance_every: int) -> FloatArray:
+    weights: FloatArray = listed / np.maximum(listed.sum(axis=1, keepdims=True), 1)
+    for row in np.flatnonzero(np.arange(len(weights)) % rebalance_every):
+        weights[row] = drifted(weights[row - 1], returns[row - 1])
+    return weights
+
+
+def _in_crisis(dates: Sequence[date], returns: FloatArray, period: str) -> np.ndarray:
+    """Equal weights' worst fifth of months; for monthly data of years, as in Low."""
+    spans = pd.DatetimeIndex(dates).to_period("Y" if period == "month" else "M")
+    growth = pd.Series(1.0 + returns).groupby(spans).prod()
+    return np.asarray(spans.isin(growth.nsmallest(round(CRISIS_SHARE * len(growth))).index))
+
+
+def frontier(replay: Replay, mandate: Mandate, book: Book) -> Iterator[FrontierRow]:
+    """Under the mandate's bounds, but free to trade. Past means stand in for zero ones."""
+    block, market = replay.block(book.as_of), replay.market
+    (outlook,) = replay.outlooks(mandate.model, block, book.as_of)
+    assert isinstance(outlook, JointOutlook)
+    whole = outlook.scenarios(mandate.horizon).returns
+    free = mandate.model_copy(update={"max_turnover": None, "cost": 0.0, "target_return": None})
+    problem = Problem.of(Rules.of(free, market), block, book, whole, is_held=True)
+    expected, basis = problem.expected, "model" if mandate.expected_returns == "model" else "user"
+    if mandate.expected_returns == "zero":
+        past = dict(zip(block.assets, np.nanmean(block.window().returns, axis=0), strict=True))
+        expected = mandate.horizon * np.array([past.get(asset, 0.0) for asset in problem.assets])
+        basis = "past"
+    problem = replace(problem, returns=problem.returns[:FRONTIER_SCENARIOS], expected=expected)
+    scenarios, returns = Scenarios(problem.returns), problem.centred()
+    points = efficient_frontier(
+        scenarios, mandate.confidence, problem.constraints, expected, FRONTIER_POINTS
+    )
+    own = book.weights_on({asset: place for place, asset in enumerate(problem.assets)})
+    for point, weights in [*enumerate(points, 1), (None, own)]:
+        es = expected_shortfall(-(returns @ weights), mandate.confidence)
+        yield FrontierRow(
+            point, mandate.confidence, mandate.horizon, basis, float(expected @ weights), es
+        )
