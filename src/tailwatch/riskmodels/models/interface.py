@@ -63,7 +63,7 @@ class Fit(Protocol):
 
 
 class Model(Protocol):
-    """A frozen specification. Its `repr` is its definition, and is stored with its forecasts."""
+    """A frozen specification. It and each of its parts have a row in `definition.SPELLINGS`."""
 
     @property
     def joint(self) -> bool:

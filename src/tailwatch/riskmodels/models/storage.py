@@ -20,6 +20,8 @@ _MARK = b"TWFIT001"
 _HEADER = struct.Struct("<8sIQ")
 _PACKAGE = "tailwatch.riskmodels."
 _DTYPES = frozenset({"<f8", "<f4", "<i8", "|b1"})
+# Where a module or a class that stored fits name is now.
+_MOVED = {"models.shocks": "models.joint_residuals"}
 
 
 def dump_fit(fit: Fit) -> bytes:
@@ -80,7 +82,8 @@ def _decode(node: Any, arrays: memoryview) -> Any:
 @cache
 def _find(name: str) -> tuple[type, tuple[str, ...]]:
     """A dataclass of this package, and its fields."""
-    module, _, class_name = (_PACKAGE + name).rpartition(".")
+    module, _, class_name = _MOVED.get(name, name).rpartition(".")
+    module = _PACKAGE + _MOVED.get(module, module)
     kind = getattr(importlib.import_module(module), class_name)
     if not (
         isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind.__module__ == module

@@ -4,8 +4,9 @@ import difflib
 from collections.abc import Collection
 from datetime import date
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Item = TypeVar("Item")
 MOST_LISTED = 40
@@ -60,6 +61,15 @@ def _as_date(given: Any) -> Any:
         raise ValueError(f'"{given}" is not a date. Write it as 2020-01-31.') from None
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ValueError, KeyError, OSError):
+        raise ValueError(f'"{name}" is not a time zone, such as "Europe/London".') from None
+    return name
+
+
 Many = Annotated[tuple[Item, ...], BeforeValidator(_as_tuple)]
 Day = Annotated[date, BeforeValidator(_as_date)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]

@@ -1,30 +1,23 @@
 """The settings as a whole."""
 
 import hashlib
+import json
 import re
 from datetime import datetime
 from typing import Annotated, Self
-from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
+from tailwatch.riskmodels.models.definition import definition
 from tailwatch.riskmodels.models.house import HOUSE
-from tailwatch.tasks.desk.settings.base import Day, Table, nearest
+from tailwatch.tasks.desk.settings.base import Day, Table, Zone, nearest
 from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.desk.settings.email import Email
 from tailwatch.tasks.desk.settings.limits import Shock
 from tailwatch.tasks.desk.settings.models import Models, require_known
 from tailwatch.tasks.desk.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
 from tailwatch.tasks.desk.settings.risk import Risk
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ValueError, KeyError, OSError):
-        raise ValueError(f'"{name}" is not a time zone, such as "Europe/London".') from None
-    return name
 
 
 def _cron_line(line: str) -> str:
@@ -39,7 +32,7 @@ def _cron_line(line: str) -> str:
 class Schedule(Table):
     start: Day | None = None
     cron: Annotated[str, AfterValidator(_cron_line)] = "30 22 * * 1-5"
-    timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    timezone: Zone = "UTC"
 
 
 class Estimation(Table):
@@ -48,6 +41,14 @@ class Estimation(Table):
     refit_every: int = Field(default=50, ge=1)
     scenarios: int = Field(default=10_000, ge=100, le=1_000_000)
     seed: int = Field(default=1, ge=0)
+
+    @property
+    def definition(self) -> str:
+        """Any other key counts only when it is off its default, so that stored digests hold."""
+        always = ("window", "min_history", "refit_every", "scenarios", "seed")
+        changed = self.model_dump(mode="json", exclude_defaults=True)
+        keys = {key: getattr(self, key) for key in always} | dict(sorted(changed.items()))
+        return json.dumps(keys, separators=(",", ":"))
 
     @model_validator(mode="after")
     def _window_holds_history(self) -> Self:
@@ -153,9 +154,9 @@ class Settings(Table):
         """A digest of all the settings that decide a model's forecasts."""
         if model == HOUSE:
             members = [self.definition(member) for member in self.models.members]
-            return short_hash(f"{self.models.house!r} {members}")
-        inputs = f"{self.estimation.model_dump_json()} {self.data.synchronise}"
-        return short_hash(f"{self.models.model(model)!r} {inputs}")
+            return short_hash(f"{definition(self.models.house)} {members}")
+        inputs = f"{self.estimation.definition} {self.data.synchronise}"
+        return short_hash(f"{definition(self.models.model(model))} {inputs}")
 
 
 def short_hash(text: str) -> str:

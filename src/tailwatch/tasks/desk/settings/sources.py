@@ -3,11 +3,10 @@
 import codecs
 import re
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from tailwatch.tasks.desk.settings.base import Many, Table
+from tailwatch.tasks.desk.settings.base import Many, Table, Zone
 
 YAHOO = "yahoo:"
 REMOTE_KEYS = {"token_env", "token_header", "timeout", "retries", "assets"}
@@ -32,14 +31,6 @@ def _whole_date(pattern: str) -> str:
     if pattern != "excel" and not (re.search("%[Yy]", pattern) and re.search("%[mbBj]", pattern)):
         raise ValueError('Write the format with a year and a month, as "%d.%m.%Y", or "excel".')
     return pattern
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f'"{name}" is not a time zone, such as "Europe/Berlin".') from None
-    return name
 
 
 def _variable_name(name: str) -> str:
@@ -97,7 +88,7 @@ class Source(FileOptions):
     layout: Literal["wide", "long", "single"] | None = None
     columns: Many[str] = ()  # of a wide file: the only ones to read
     asset: str | None = Field(default=None, min_length=1)  # the name of a file's one series
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None  # the market's
+    timezone: Zone | None = None  # the market's
     returns: Literal["percent", "fraction"] | None = None
     are_prices: bool = False  # although they look like returns
 
