@@ -28,4 +28,4 @@ def render_index(
     """`entries` are latest first."""
     days = [(day, list(group)) for day, group in groupby(entries, lambda each: each.as_of)]
     template = environment().get_template("index.html")
-    return template.render(days=days, with_pdf=with_pdf, currency=currency)
+    return template.render(days=days, with_pdf=with_pdf, currency=currency, paged=False)
