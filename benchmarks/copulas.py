@@ -12,7 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from tailwatch.riskmodels.copulas.interface import normal_scores
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.named_parts import COPULAS
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.models.tables import latent_grid
 from tailwatch.riskmodels.risk.scenarios import Draws

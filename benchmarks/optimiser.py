@@ -41,7 +41,7 @@ def solve() -> None:
     scenarios = next(fit.outlooks(returns, 1, Draws(10_000, (1,)))).scenarios()
     sectors = pd.read_csv(DATA / "us500_assets.csv", index_col=0)["sector"][prices.columns]
     rows = tuple(Row(name, (sectors == name).to_numpy(float), 0, 0.2) for name in sectors.unique())
-    plain = Constraints.long_only(n_assets)
+    plain = Constraints(np.zeros(n_assets), np.ones(n_assets))
     limited = replace(plain, rows=rows, held=np.full(n_assets, 1 / n_assets), max_turnover=0.2)
     for name, constraints in {"long only": plain, "sector and turnover limits": limited}.items():
         start = time.process_time()

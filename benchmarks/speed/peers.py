@@ -111,7 +111,7 @@ def their_min_es(returns: np.ndarray) -> np.ndarray:
 
 def min_es() -> Iterator[str]:
     returns = next(simulated(US89, 10_000)).scenarios().returns
-    returns, bounds = returns - returns.mean(axis=0), Constraints.long_only(89)
+    returns, bounds = returns - returns.mean(axis=0), Constraints(np.zeros(89), np.ones(89))
     their_min_es(returns[:200])
     ours, own = timed(lambda: minimum_es(Scenarios(returns), 0.975, bounds), 5)
     theirs, other = timed(lambda: their_min_es(returns))

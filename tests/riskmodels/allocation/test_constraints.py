@@ -26,7 +26,7 @@ RETURNS = market(800, N) * np.linspace(0.5, 3, N)
 MEANS = np.linspace(0, 0.002, N)
 RETURNS += MEANS - RETURNS.mean(axis=0)
 HELD, SECTOR = np.full(N, 0.1), np.array([1.0] * 3 + [0.0] * 7)
-PLAIN = Constraints.long_only(N)
+PLAIN = Constraints(np.zeros(N), np.ones(N))
 FLOORS, CAPS = np.linspace(0.0, 0.04, N), np.linspace(0.2, 0.5, N)
 FROZEN = np.arange(N) == 7
 CASES = {
@@ -147,7 +147,7 @@ def test_evolution_finds_the_best_whole_lots(name, first):
     cash = 1 - counts.sum(axis=1)
     allowed = counts[(cash > -1e-9) & (cash < lots.max() - 1e-9) & (counts <= 0.55).all(axis=1)]
     best = min(by_hand(returns @ each) for each in allowed)
-    constraints = Constraints.long_only(4, 0.55)
+    constraints = Constraints(np.zeros(4), np.full(4, 0.55))
     found = evolution.evolve(
         returns, objective, constraints, [np.full(4, 0.25)], np.random.default_rng(first), lots
     )

@@ -13,13 +13,18 @@ from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tests.riskmodels.simulation import market
 
 
+def long_only(scenarios, max_weight):
+    n_assets = scenarios.returns.shape[1]
+    return Constraints(np.zeros(n_assets), np.full(n_assets, max_weight))
+
+
 def minimum_es(scenarios, confidence, max_weight=1.0, start=None):
-    constraints = Constraints.long_only(scenarios.returns.shape[1], max_weight)
+    constraints = long_only(scenarios, max_weight)
     return shortfall.minimum_es(scenarios, confidence, constraints, start=start)
 
 
 def minimum_variance(scenarios, max_weight=1.0):
-    constraints = Constraints.long_only(scenarios.returns.shape[1], max_weight)
+    constraints = long_only(scenarios, max_weight)
     return variance.minimum_variance(scenarios, constraints)
 
 

@@ -10,7 +10,7 @@ from scipy import integrate, special, stats
 from tailwatch.riskmodels.copulas.gas import GasFit
 from tailwatch.riskmodels.copulas.skew_student import skew_cdf, skew_table
 from tailwatch.riskmodels.correlation.gas import Recursion, summarise
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.named_parts import COPULAS
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tests.riskmodels.copulas.test_pairs import MASSES, SCORES, T_TAIL, at, peer
 from tests.riskmodels.simulation import finite_differences, kinds, named

@@ -16,7 +16,7 @@ from tailwatch.riskmodels.copulas.pairs.plackett import Plackett
 from tailwatch.riskmodels.copulas.pairs.rotated import Rotated
 from tailwatch.riskmodels.copulas.pairs.student import StudentPair
 from tailwatch.riskmodels.copulas.vines.fixed import PairCopula
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.named_parts import COPULAS
 from tests.riskmodels.simulation import kinds, named
 
 pytestmark = pytest.mark.filterwarnings("error")

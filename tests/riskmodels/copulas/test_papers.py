@@ -10,7 +10,7 @@ from tailwatch.riskmodels.copulas.pairs.student import StudentPair
 from tailwatch.riskmodels.copulas.vines.fixed import PairCopula, chain, fit_vine
 from tailwatch.riskmodels.models.copula_model import CopulaModel
 from tailwatch.riskmodels.models.interface import Window
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.named_parts import COPULAS
 from tailwatch.riskmodels.models.presets import PRESETS
 from tests.riskmodels.simulation import named
 

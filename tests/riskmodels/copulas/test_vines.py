@@ -12,7 +12,7 @@ from tailwatch.riskmodels.copulas.static import StaticFit
 from tailwatch.riskmodels.copulas.vines.fixed import order_by_correlation, order_by_tails
 from tailwatch.riskmodels.copulas.vines.review import reviewed, rosenblatt_test
 from tailwatch.riskmodels.copulas.vines.selected import RVine, read_vine
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.named_parts import COPULAS
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tests.riskmodels.copulas.test_pairs import peer
 from tests.riskmodels.simulation import copula_scores, equicorrelation, kinds, named
@@ -45,7 +45,7 @@ def test_density_transform_and_draws_agree_with_pyvinecopulib(shape, n_trees):
     np.testing.assert_allclose(vine.log_densities(uniforms.T), twin.logpdf(uniforms), atol=1e-4)
     order = [link.asset for link in vine.links]
     expected = twin.rosenblatt(uniforms).T[order]
-    np.testing.assert_allclose(vine.rosenblatt(uniforms.T), expected, atol=1e-5)
+    np.testing.assert_allclose([last for _, last in vine.walk(uniforms.T)], expected, atol=1e-5)
     drawn = vine.draw(200, np.random.default_rng(5))
     used = twin.rosenblatt(np.asfortranarray(drawn.T)).T[order]
     np.testing.assert_allclose(used, np.random.default_rng(5).random((4, 200)), atol=1e-5)

@@ -6,7 +6,7 @@ from tailwatch.riskmodels.margins.fitter import fit_filter, margin_likelihood
 from tailwatch.riskmodels.margins.likelihoods import NormalDensity, StudentDensity
 from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean, ZeroMean
 from tailwatch.riskmodels.margins.ngarch import Ngarch
-from tailwatch.riskmodels.margins.variances import Garch, Gjr
+from tailwatch.riskmodels.margins.variances import Garch, Gjr, VarianceRun
 from tailwatch.riskmodels.margins.walk import Walk
 from tests.riskmodels.simulation import finite_differences, named, unit_t
 
@@ -30,9 +30,8 @@ def test_the_likelihood_is_scipys_t_on_the_true_variances():
     values = np.array([OMEGA, ALPHA, BETA, THETA])
     filtered = Ngarch().variances(values, returns, (1 - OMEGA) / (ALPHA + BETA))[:-1]
     np.testing.assert_allclose(filtered, variances, rtol=1e-10)
-    found = StudentDensity(8.0).evaluate(np.empty(0), returns, variances, *np.empty((2, 0, 2000)))[
-        0
-    ]
+    run = VarianceRun(returns, variances, np.empty((0, 2000)), 1.0, np.empty(0))
+    found = StudentDensity(8.0).evaluate(np.empty(0), run, run.regressors)[0]
     assert found == pytest.approx(stats.t.logpdf(returns, 8, scale=np.sqrt(variances * 0.75)).sum())
 
 

@@ -25,11 +25,7 @@ from tailwatch.riskmodels.margins.skew_student import (
 )
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.margins.walk import Walk
-from tailwatch.riskmodels.models.presets.margins import (
-    SKEW_T_GJR,
-    UNCONDITIONAL_NORMAL,
-    UNCONDITIONAL_SKEW_T,
-)
+from tailwatch.riskmodels.models.presets.margins import SKEW_T_GJR, UNCONDITIONAL_NORMAL
 from tests.riskmodels.simulation import finite_differences, gjr_series, kinds, named
 
 
@@ -134,7 +130,9 @@ def test_unconditional_margins_keep_the_windows_distribution():
     returns = 0.001 + 0.02 * hansen(20_000)
     normal = named(UNCONDITIONAL_NORMAL.fit(returns).parameters)
     assert normal == pytest.approx({"mu": returns.mean(), "variance": returns.var()}, rel=1e-5)
-    fit = UNCONDITIONAL_SKEW_T.fit(returns)
+    fit = replace(
+        SKEW_T_GJR, mean=UNCONDITIONAL_NORMAL.mean, variance=UNCONDITIONAL_NORMAL.variance
+    ).fit(returns)
     assert np.ptp(fit.filter.run(returns).volatilities) == 0
     assert named(fit.parameters)["skew"] == pytest.approx(-0.25, abs=0.025)
 

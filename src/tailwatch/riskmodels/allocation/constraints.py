@@ -50,10 +50,6 @@ class Constraints:
     max_turnover: float = np.inf  # purchases and sales together
     cost: float = 0.0  # for each unit of weight bought or sold
 
-    @classmethod
-    def long_only(cls, n_assets: int, max_weight: float = 1.0) -> "Constraints":
-        return cls(np.zeros(n_assets), np.full(n_assets, max_weight))
-
     def with_row(self, row: Row) -> "Constraints":
         return replace(self, rows=(*self.rows, row))
 

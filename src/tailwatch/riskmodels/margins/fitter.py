@@ -18,7 +18,7 @@ from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.fused import gjr_likelihood
 from tailwatch.riskmodels.margins.likelihoods import Density, NormalDensity, mean_square
 from tailwatch.riskmodels.margins.means import Ar1Mean, ConstantMean, Mean
-from tailwatch.riskmodels.margins.variances import Garch, Gjr, Variance
+from tailwatch.riskmodels.margins.variances import Garch, Gjr, Variance, VarianceRun
 
 MIN_DAYS = 100
 # With this many unchanged prices, the likelihood is highest where the variance collapses on them.
@@ -160,8 +160,8 @@ def margin_likelihood(
         # Never the long-run variance ω / (1 − α − β), which explodes as persistence nears one.
         initial, initial_gradient = mean_square(residuals, slopes)
         variances = variance.variances(own, residuals, initial)
-        gradients = variance.gradients(own, residuals, variances, slopes, initial, initial_gradient)
-        return density.evaluate(values[n_values:], residuals, variances, slopes, gradients)
+        run = VarianceRun(residuals, variances, slopes, initial, initial_gradient)
+        return density.evaluate(values[n_values:], run, variance.gradients(own, run))
 
     return likelihood
 

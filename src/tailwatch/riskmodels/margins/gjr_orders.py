@@ -10,7 +10,13 @@ from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.estimation.scoring import Region
 from tailwatch.riskmodels.margins.arma import lag_names
 from tailwatch.riskmodels.margins.means import OnPaths
-from tailwatch.riskmodels.margins.variances import MAX_PERSISTENCE, MIN_OMEGA, Garch, Gjr
+from tailwatch.riskmodels.margins.variances import (
+    MAX_PERSISTENCE,
+    MIN_OMEGA,
+    Garch,
+    Gjr,
+    VarianceRun,
+)
 
 
 @dataclass(frozen=True)
@@ -64,15 +70,8 @@ class LongGjr:
                 result = result + weight * np.where(np.isnan(news), share * variances[lag], news)
         return np.asarray(result)
 
-    def gradients(
-        self,
-        values: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        initial: float,
-        initial_gradient: FloatArray,
-    ) -> FloatArray:
+    def gradients(self, values: FloatArray, run: VarianceRun) -> FloatArray:
+        residuals, _, regressors, initial, initial_gradient = run
         orders, size = (self.n_alphas, self.n_betas), len(regressors) + len(values)
         found = _recursion(values, orders, residuals, regressors, initial, initial_gradient, size)
         return np.ascontiguousarray(found[1][:-1].T)

@@ -11,6 +11,7 @@ from tailwatch.riskmodels.compiled import summing_kernel
 from tailwatch.riskmodels.estimation.scoring import Evaluation, Region
 from tailwatch.riskmodels.findings import Parameter
 from tailwatch.riskmodels.margins.skew_student import SkewStudentFit
+from tailwatch.riskmodels.margins.variances import VarianceRun
 
 
 class Density(Protocol):
@@ -24,14 +25,7 @@ class Density(Protocol):
 
     def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray: ...
 
-    def evaluate(
-        self,
-        shape: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        gradients: FloatArray,
-    ) -> Evaluation:
+    def evaluate(self, shape: FloatArray, run: VarianceRun, gradients: FloatArray) -> Evaluation:
         """Summed over the days that are not missing. `gradients` are those of the variances."""
 
 
@@ -53,15 +47,8 @@ class NormalDensity(_FixedShape):
     def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray:
         return -0.5 * (innovations**2 + math.log(2.0 * math.pi))
 
-    def evaluate(
-        self,
-        shape: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        gradients: FloatArray,
-    ) -> Evaluation:
-        return normal_likelihood(residuals, variances, regressors, gradients)
+    def evaluate(self, shape: FloatArray, run: VarianceRun, gradients: FloatArray) -> Evaluation:
+        return normal_likelihood(run.residuals, run.variances, run.regressors, gradients)
 
 
 @dataclass(frozen=True)
@@ -73,15 +60,10 @@ class StudentDensity(_FixedShape):
     def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray:
         return SkewStudentFit(self.degrees, None).log_density(innovations)
 
-    def evaluate(
-        self,
-        shape: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        gradients: FloatArray,
-    ) -> Evaluation:
-        return student_likelihood(self.degrees, residuals, variances, regressors, gradients)
+    def evaluate(self, shape: FloatArray, run: VarianceRun, gradients: FloatArray) -> Evaluation:
+        return student_likelihood(
+            self.degrees, run.residuals, run.variances, run.regressors, gradients
+        )
 
 
 @summing_kernel

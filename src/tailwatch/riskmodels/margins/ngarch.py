@@ -10,7 +10,7 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.estimation.scoring import Region
 from tailwatch.riskmodels.margins.means import OnPaths
-from tailwatch.riskmodels.margins.variances import MAX_PERSISTENCE, MIN_OMEGA
+from tailwatch.riskmodels.margins.variances import MAX_PERSISTENCE, MIN_OMEGA, VarianceRun
 
 MAX_SHIFT = 3.0
 
@@ -55,16 +55,8 @@ class Ngarch:
         news = (residuals[0] - theta * np.sqrt(variances[0])) ** 2
         return np.asarray(omega + alpha / (1.0 + theta**2) * news + beta * variances[0])
 
-    def gradients(
-        self,
-        values: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        initial: float,
-        initial_gradient: FloatArray,
-    ) -> FloatArray:
-        return ngarch_gradients(values, residuals, variances, regressors, initial, initial_gradient)
+    def gradients(self, values: FloatArray, run: VarianceRun) -> FloatArray:
+        return ngarch_gradients(values, *run)
 
 
 @kernel

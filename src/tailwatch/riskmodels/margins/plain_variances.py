@@ -8,7 +8,7 @@ import numpy as np
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.estimation.scoring import Region
 from tailwatch.riskmodels.margins.means import OnPaths
-from tailwatch.riskmodels.margins.variances import MIN_OMEGA, Garch
+from tailwatch.riskmodels.margins.variances import MIN_OMEGA, Garch, VarianceRun
 
 
 class _FixedGarch:
@@ -30,18 +30,8 @@ class _FixedGarch:
     ) -> FloatArray:
         return Garch().step(self._as_garch(values), variances, residuals)
 
-    def gradients(
-        self,
-        values: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        initial: float,
-        initial_gradient: FloatArray,
-    ) -> FloatArray:
-        return Garch().gradients(
-            self._as_garch(values), residuals, variances, regressors, initial, initial_gradient
-        )[: len(regressors) + len(values)]
+    def gradients(self, values: FloatArray, run: VarianceRun) -> FloatArray:
+        return Garch().gradients(self._as_garch(values), run)[: len(run.regressors) + len(values)]
 
     def _as_garch(self, values: FloatArray) -> FloatArray:
         raise NotImplementedError

@@ -14,6 +14,7 @@ from tailwatch.riskmodels.compiled import summing_kernel
 from tailwatch.riskmodels.estimation.scoring import Evaluation, Region, maximise
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.innovations import INNOVATION_BOUND, EmpiricalFit, InnovationsFit
+from tailwatch.riskmodels.margins.variances import VarianceRun
 
 MIN_DEGREES, MAX_DEGREES, MAX_SKEW = 2.1, 300.0, 0.9
 # The expected information is integrated over one half of a t, at these points.
@@ -76,21 +77,14 @@ class SkewStudentDensity:
     def log_density(self, shape: FloatArray, innovations: FloatArray) -> FloatArray:
         return self.distribution(shape).log_density(innovations)
 
-    def evaluate(
-        self,
-        shape: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        gradients: FloatArray,
-    ) -> Evaluation:
+    def evaluate(self, shape: FloatArray, run: VarianceRun, gradients: FloatArray) -> Evaluation:
         size = len(gradients) + len(shape)
         skew = float(shape[1]) if self.skewed else 0.0
         if not (0.0 < shape[0] < 0.5 and abs(skew) < 1.0):  # the slow search may step outside
             return math.nan, np.zeros(size), np.eye(size)
         constants = _constants(1.0 / float(shape[0]), skew)
         height, score, information = _likelihood(
-            constants, residuals, variances, regressors, gradients
+            constants, run.residuals, run.variances, run.regressors, gradients
         )
         return height, score[:size], np.ascontiguousarray(information[:size, :size])
 
@@ -103,11 +97,10 @@ class SkewStudent:
 
     def fit(self, residuals: FloatArray) -> InnovationsFit:
         density = SkewStudentDensity(self.skewed)
-        ones, nothing = np.ones(len(residuals)), np.empty((0, len(residuals)))
+        nothing = np.empty((0, len(residuals)))
+        run = VarianceRun(residuals, np.ones(len(residuals)), nothing, 1.0, np.empty(0))
         estimate = maximise(
-            lambda shape: density.evaluate(shape, residuals, ones, nothing, nothing),
-            [density.start()],
-            density.region(),
+            lambda shape: density.evaluate(shape, run, nothing), [density.start()], density.region()
         )
         if estimate is None:
             message = "The fit of a t distribution did not converge; the observed returns are used."

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,16 @@ from tailwatch.riskmodels.margins.means import OnPaths
 
 MIN_OMEGA = 1e-8  # of the window's variance
 MAX_PERSISTENCE = 0.9999
+
+
+class VarianceRun(NamedTuple):
+    """One pass of a variance over a window, with the slopes of its inputs in the mean's values."""
+
+    residuals: FloatArray
+    variances: FloatArray
+    regressors: FloatArray
+    initial: float
+    initial_gradient: FloatArray
 
 
 class Variance(Protocol):
@@ -43,15 +53,7 @@ class Variance(Protocol):
     ) -> FloatArray:
         """The next day's variance on each of many paths, after these days, the newest first."""
 
-    def gradients(
-        self,
-        values: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        initial: float,
-        initial_gradient: FloatArray,
-    ) -> FloatArray:
+    def gradients(self, values: FloatArray, run: VarianceRun) -> FloatArray:
         """Of each day's variance in the mean's values, then in its own: (n_values, n_days)."""
 
 
@@ -69,19 +71,8 @@ class _GjrRecursion:
     ) -> FloatArray:
         return gjr_step(values, np.asarray(variances[0]), np.asarray(residuals[0]))
 
-    def gradients(
-        self,
-        values: FloatArray,
-        residuals: FloatArray,
-        variances: FloatArray,
-        regressors: FloatArray,
-        initial: float,
-        initial_gradient: FloatArray,
-    ) -> FloatArray:
-        gradients = gjr_gradients(
-            values, residuals, variances, regressors, initial, initial_gradient
-        )
-        return gradients[: len(regressors) + len(values)]
+    def gradients(self, values: FloatArray, run: VarianceRun) -> FloatArray:
+        return gjr_gradients(values, *run)[: len(run.regressors) + len(values)]
 
 
 @dataclass(frozen=True)

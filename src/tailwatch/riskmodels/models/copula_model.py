@@ -21,8 +21,7 @@ from tailwatch.riskmodels.models.interface import Window
 from tailwatch.riskmodels.models.simulated import SimulatedOutlook
 from tailwatch.riskmodels.models.tables import N_CELLS, latent_grid, look_up, return_tables
 from tailwatch.riskmodels.risk.scenarios import Draws
-
-WORST_RETURN = -0.9999  # a total loss has no logarithm
+from tailwatch.riskmodels.risk.stress import WORST_RETURN
 
 
 class _Block:

@@ -30,7 +30,7 @@ from tailwatch.riskmodels.margins.selection import (
 )
 from tailwatch.riskmodels.margins.skew_student import SkewStudent, SkewStudentDensity
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
-from tailwatch.riskmodels.models.parts import COPULAS
+from tailwatch.riskmodels.models.copula_rows import COPULA_ROWS
 
 MEANS: Mapping[str, MeanChoice] = {
     "zero": ZeroMean(),
@@ -75,4 +75,6 @@ FAMILIES: Mapping[str, Family] = {
     "t": Student(),
     "grouped-t": GroupedStudent(),
 }
+# One that takes a limited number of assets says so in `most_assets`.
+COPULAS: Mapping[str, Copula] = {row.name: row.copula for row in COPULA_ROWS}
 WHOLE_COPULAS: Mapping[str, Copula] = {"deco-moving-t": MovingStudent(), **COPULAS}

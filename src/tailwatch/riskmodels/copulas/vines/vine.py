@@ -112,10 +112,6 @@ class Vine:
                 total += edge.pair.log_density(edge.u, edge.v)
         return total
 
-    def rosenblatt(self, uniforms: FloatArray) -> FloatArray:
-        """Independent uniforms, by link, if the vine is right."""
-        return np.stack([last for _, last in self.walk(uniforms)])
-
     def draw(self, n_draws: int, generator: np.random.Generator) -> FloatArray:
         uniforms, conditionals = np.empty((self.n_assets, n_draws)), Conditionals(self.links)
         for link, pairs in zip(self.links, self.pairs, strict=True):

@@ -21,9 +21,9 @@ from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.baselines import Ewma, Filtered, Historical
 from tailwatch.riskmodels.models.copula_model import CopulaModel
 from tailwatch.riskmodels.models.papers import JIN_LEHNERT
+from tailwatch.riskmodels.models.presets.margins import PARETO_GJR
 from tailwatch.riskmodels.models.presets.preset import Preset
 
-_GJR_MARGIN = Margin(Ar1Mean(), Gjr(), KernelPareto())
 _GARCH_MARGIN = Margin(Ar1Mean(), Garch(), KernelPareto())
 
 _DYNAMICS: tuple[tuple[str, Dynamics, str], ...] = (
@@ -41,7 +41,7 @@ CORE_PRESETS: Mapping[str, Preset] = MappingProxyType(
     {
         **{
             f"{dynamics_name}-{family_name}": Preset(
-                CopulaModel(_GJR_MARGIN, Elliptical(family, dynamics)),
+                CopulaModel(PARETO_GJR, Elliptical(family, dynamics)),
                 f"{family_summary} with {dynamics_summary}",
                 JIN_LEHNERT,
             )

@@ -22,26 +22,29 @@ from tailwatch.riskmodels.margins.innovations import NormalInnovations
 from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
 from tailwatch.riskmodels.margins.margin import Margin
 from tailwatch.riskmodels.margins.means import Ar1Mean
-from tailwatch.riskmodels.margins.variances import Garch, Gjr
+from tailwatch.riskmodels.margins.variances import Garch
 from tailwatch.riskmodels.models.bootstrap import BlockBootstrap
 from tailwatch.riskmodels.models.copula_model import CopulaModel
 from tailwatch.riskmodels.models.covariance import Bekk, EwmaCovariance
 from tailwatch.riskmodels.models.joint_residuals import ShockModel
 from tailwatch.riskmodels.models.papers import CERRATO, JIN_LEHNERT, LOW, ZHANG_MARINGER
-from tailwatch.riskmodels.models.presets.margins import SKEW_T_BY_BIC, UNCONDITIONAL_NORMAL
+from tailwatch.riskmodels.models.presets.margins import (
+    PARETO_GJR,
+    SKEW_T_BY_BIC,
+    UNCONDITIONAL_NORMAL,
+)
 from tailwatch.riskmodels.models.presets.preset import Preset
 from tailwatch.riskmodels.models.reshaped import GivenStudent, Reshaped
 
-_GJR = Margin(Ar1Mean(), Gjr(), KernelPareto())
 _NORMAL_GARCH = Margin(Ar1Mean(), Garch(), NormalInnovations())
 
 
 def _t(dynamics: Dynamics) -> CopulaModel:
-    return CopulaModel(_GJR, Elliptical(Student(), dynamics))
+    return CopulaModel(PARETO_GJR, Elliptical(Student(), dynamics))
 
 
 def _gaussian(dynamics: Dynamics) -> CopulaModel:
-    return CopulaModel(_GJR, Elliptical(Gaussian(), dynamics))
+    return CopulaModel(PARETO_GJR, Elliptical(Gaussian(), dynamics))
 
 
 EXTENSION_PRESETS: Mapping[str, Preset] = {
@@ -65,7 +68,7 @@ EXTENSION_PRESETS: Mapping[str, Preset] = {
         _t(Equal()), "t copula with one fixed correlation for all pairs", JIN_LEHNERT
     ),
     "deco-moving-t": Preset(
-        CopulaModel(_GJR, MovingStudent()),
+        CopulaModel(PARETO_GJR, MovingStudent()),
         "deco-t whose degrees of freedom move too",
         JIN_LEHNERT,
         "10 or more",
