@@ -24,7 +24,6 @@ from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.tasks.commands.night import run_night
 from tailwatch.tasks.commands.update import Request
 from tailwatch.tasks.desk.folder import Desk
-from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
 
 DATA = Path(os.environ["TAILWATCH_REFERENCE"]).resolve() / "data"
 PANELS = {
@@ -59,7 +58,7 @@ def turnover() -> None:
             desk.settings_file.write_text(
                 f"[data]\nprices = '{DATA / file}'\n[schedule]\nstart = {start}\n{settings}"
             )
-            run_night(desk, Request(), ThreadRunner(available_cores()))
+            run_night(desk, Request())
             with desk.warehouse.read() as db:
                 table = db.frame(
                     """SELECT portfolio, o.days, o.turnover, o.es, 1 - o.es / e.es AS below_equal,

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +15,8 @@ from scores import read_outcomes, tables
 from tailwatch.tasks.commands.night import run_night
 from tailwatch.tasks.commands.update import Request
 from tailwatch.tasks.desk.settings.models import Models
-from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
+from tailwatch.tasks.desk.workers.cluster import connect
+from tailwatch.tasks.desk.workers.jobs import available_cores
 
 
 def arguments() -> argparse.Namespace:
@@ -42,7 +44,7 @@ def arguments() -> argparse.Namespace:
 def backfill(panel: str, data: Path, folder: Path, workers: int) -> pd.DataFrame:
     began = time.perf_counter()
     desk = make_desk(folder / panel, read_prices(panel, data))
-    night = run_night(desk, Request(), ThreadRunner(workers))
+    night = run_night(desk, Request(), connect=partial(connect, workers=workers))
     if night.faults:
         sys.exit("\n".join(night.faults))
     print(f"{panel}: {time.perf_counter() - began:.0f} s", file=sys.stderr)

@@ -111,7 +111,7 @@ def test_a_cluster_gives_one_machines_numbers_although_a_worker_is_killed(tmp_pa
 def test_only_transient_errors_are_tried_again(error, n_tries):
     from prefect import flow
 
-    from tailwatch.flows.prefect_runner import PrefectRunner
+    from tailwatch.flows.prefect_runner import prefect_steps
 
     tries = []
 
@@ -120,5 +120,5 @@ def test_only_transient_errors_are_tried_again(error, n_tries):
         raise error("no luck")
 
     with pytest.raises(error):
-        flow(name="retries")(lambda: PrefectRunner(1, (0.0, 0.0)).step("try", fail))()
+        flow(name="retries")(lambda: prefect_steps((0.0, 0.0))("try", fail))()
     assert len(tries) == n_tries

@@ -136,7 +136,7 @@ def report(
     as_of: Annotated[date | None, date_option("--as-of", "Default: the latest day.")] = None,
 ) -> None:
     """Render the reports of a stored day again."""
-    from tailwatch.tasks.review.day import report_day
+    from tailwatch.tasks.commands.report import report_day
 
     rendered = report_day(open_desk(desk), as_of)
     finish(rendered.files, rendered.faults)

@@ -17,14 +17,13 @@ def launch_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
     from tailwatch.flows.prefect_setup import prepare_prefect
     from tailwatch.tasks.commands.night import run_night
     from tailwatch.tasks.desk.settings.file import read_settings
-    from tailwatch.tasks.desk.workers.jobs import ThreadRunner, available_cores
 
     if direct:
-        return run_night(desk, request, ThreadRunner(available_cores()))
+        return run_night(desk, request)
     try:
         read_settings(desk.settings_file)
     except InputError:  # A typing error need not wait for a server to be told.
-        return run_night(desk, request, ThreadRunner(1))
+        return run_night(desk, request)
     log.info("Starting the Prefect flow")
     prepare_prefect(desk.state / "prefect")
     from tailwatch.flows.nightly import run_flow

@@ -12,7 +12,7 @@ from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from tailwatch.errors import TailwatchError
-from tailwatch.flows.prefect_runner import PrefectRunner
+from tailwatch.flows.prefect_runner import prefect_executor, prefect_steps
 from tailwatch.reports.formats import level, money, percent
 from tailwatch.tasks.commands.night import Night, run_night
 from tailwatch.tasks.commands.update import Request
@@ -36,8 +36,9 @@ def nightly(
     reports: bool = True,
 ) -> State[Any]:
     """Forecast, backtest and report every day that the desk lacks."""
-    runner = PrefectRunner(available_cores(), RETRY_SECONDS if scheduled else ())
-    night = run_night(Desk(desk), Request(as_of, restate_from, email, scheduled, reports), runner)
+    request = Request(as_of, restate_from, email, scheduled, reports)
+    steps = prefect_steps(RETRY_SECONDS if scheduled else ())
+    night = run_night(Desk(desk), request, steps, prefect_executor)
     _show_headlines(night)
     if night.faults:
         return Failed(message="\n".join(night.faults), data=PartialNightError(night))

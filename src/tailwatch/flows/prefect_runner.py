@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from prefect import State, task
@@ -11,12 +9,12 @@ from prefect.cache_policies import NO_CACHE
 
 from tailwatch.errors import TransientError
 from tailwatch.tasks.desk.workers.cluster import (
-    attempt_on_worker,
     dask_client,
     result_of,
     worker_threads,
 )
-from tailwatch.tasks.desk.workers.jobs import Failure, Job, Result, Runner, attempt
+from tailwatch.tasks.desk.workers.jobs import Calls, Executor, attempt_on_worker, available_cores
+from tailwatch.tasks.desk.workers.steps import Steps
 
 
 @task(name="step", cache_policy=NO_CACHE, persist_result=False)
@@ -33,43 +31,39 @@ def _is_transient(_task: Any, _run: Any, state: State[Any]) -> bool:
     return isinstance(state.data, TransientError)
 
 
-@dataclass(frozen=True)
-class PrefectRunner:
-    workers: int
-    retry_seconds: tuple[float, ...] = ()
-    cluster: Any = None  # a DaskTaskRunner
-
-    def step(self, name: str, work: Callable[[], Result]) -> Result:
-        named = _step.with_options(
+def prefect_steps(retry_seconds: Sequence[float]) -> Steps:
+    def carry_out(name: str, work: Callable[[], Any]) -> Any:
+        return _step.with_options(
             task_run_name=name,
-            retries=len(self.retry_seconds),
-            retry_delay_seconds=list(self.retry_seconds) or 0,
+            retries=len(retry_seconds),
+            retry_delay_seconds=list(retry_seconds) or 0,
             retry_condition_fn=_is_transient,
-        )
-        result: Result = named(work)
-        return result
+        )(work)
 
-    def map(self, jobs: Sequence[Job[Result]]) -> list[Result | Failure]:
-        # Prefect walks through a task's arguments, but not into a partial.
-        if self.cluster:
-            futures = [
-                self.cluster.submit(_named(job.label), {"work": partial(attempt_on_worker, job)})
-                for job in jobs
-            ]
-            return [result_of(future) for future in futures]
-        futures = [_named(job.label).submit(partial(attempt, job)) for job in jobs]
-        return [future.result() for future in futures]
+    return Steps(carry_out)
 
-    @contextmanager
-    def on_cluster(self, address: str | None) -> Iterator[Runner]:
-        if address is None:
-            yield self
-            return
-        with dask_client(address) as client:
-            from prefect_dask.task_runners import DaskTaskRunner
 
-            with DaskTaskRunner(address=client.scheduler.address) as cluster:
-                yield replace(self, workers=worker_threads(client), cluster=cluster)
+@contextmanager
+def prefect_executor(address: str | None) -> Iterator[Executor]:
+    """Each call is a partial, into which Prefect does not walk as it does through arguments."""
+    if address is None:
+
+        def here(calls: Calls) -> list[Any]:
+            futures = [_named(label).submit(work) for label, work in calls]
+            return [future.result() for future in futures]
+
+        yield Executor(available_cores(), here)
+        return
+    with dask_client(address) as client:
+        from prefect_dask.task_runners import DaskTaskRunner
+
+        with DaskTaskRunner(address=client.scheduler.address) as cluster:
+
+            def there(calls: Calls) -> list[Any]:
+                futures = [cluster.submit(_named(label), {"work": work}) for label, work in calls]
+                return [result_of(future) for future in futures]
+
+            yield Executor(worker_threads(client), there, attempt_on_worker)
 
 
 def _named(label: str) -> Any:

@@ -35,11 +35,12 @@ def what_if(
     desk: DeskOption = HERE,
 ) -> None:
     """Show the risk before and after proposed trades. Nothing is stored."""
+    from tailwatch.tasks.books.trading import Trade
     from tailwatch.tasks.commands import what_if as task
 
     given = {"quantity": quantity, "value": value, "weight": weight}
     trades = [
-        task.Trade(text.rpartition("=")[0].strip(), unit, _size(unit, text))
+        Trade(text.rpartition("=")[0].strip(), unit, _size(unit, text))
         for unit, texts in given.items()
         for text in texts or ()
     ]
@@ -71,9 +72,7 @@ def _size(unit: str, text: str) -> float:
 
 
 def _changed_weights(found: "WhatIf") -> Iterator[tuple[str, float, float]]:
-    before, after = (
-        dict(zip(b.assets, b.weights, strict=True)) for b in (found.before, found.after)
-    )
+    before, after = dict(found.before.items()), dict(found.after.items())
     for asset in sorted(before | after):
         if before.get(asset) != after.get(asset):
             yield asset, before.get(asset, 0.0), after.get(asset, 0.0)

@@ -20,6 +20,11 @@ class StandIn:
         weights: FloatArray = side * np.abs(others).sum() * self.basket
         return weights
 
+    def widened(self, n_assets: int) -> "StandIn":
+        """For further assets after these, which are no part of it."""
+        extra = (0, n_assets - len(self.basket))
+        return StandIn(np.pad(self.basket, extra), np.pad(self.covariances, extra))
+
 
 def typical_asset(window: FloatArray, members: np.ndarray) -> StandIn:
     present = ~np.isnan(window)

@@ -1,6 +1,6 @@
 """Forecasts: which are missing, storing them, and restating them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -130,6 +130,7 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
     for table, column in {
         "books": "as_of",
         "weights": "as_of",
+        "positions": "as_of",
         "distributions": "as_of",
         "forecasts": "as_of",
         "corrections": "as_of",
@@ -168,3 +169,33 @@ def latest_forecast_date(db: Database, on_or_before: date) -> date | None:
         day=on_or_before,
     )
     return latest
+
+
+def has_forecasts(db: Database, model: str) -> bool:
+    return bool(db.value("SELECT count(*) FROM store.forecasts WHERE model = $model", model=model))
+
+
+def model_definitions(db: Database) -> list[tuple[str, str, str, date, date]]:
+    """Portfolio, model, definition, and its first and last days."""
+    return db.rows(
+        """SELECT portfolio, model, definition, min(as_of), max(as_of) FROM store.distributions
+        WHERE superseded_in IS NULL GROUP BY ALL ORDER BY ALL"""
+    )
+
+
+def number_dates(db: Database, dates: Sequence[date]) -> None:
+    """Keep the as-of dates in order. If earlier ones have changed, so have the backtests' dates."""
+    stored = [day for (day,) in db.rows("SELECT as_of FROM store.as_of_dates ORDER BY place")]
+    if stored[: len(dates)] != list(dates[: len(stored)]):
+        db.execute("DELETE FROM store.as_of_dates")
+        db.execute("DELETE FROM store.reviews")
+        stored = []
+    if new := dates[len(stored) :]:
+        db.insert("as_of_dates", {"as_of": new, "place": np.arange(len(stored), len(dates))})
+
+
+def store_last_days(db: Database, last_days: Mapping[str, date], run_id: int) -> None:
+    db.execute("DELETE FROM store.run_days WHERE run_id = $run_id", run_id=run_id)
+    if last_days:
+        columns = {"portfolio": list(last_days), "as_of": list(last_days.values())}
+        db.insert("run_days", columns, run_id=run_id)

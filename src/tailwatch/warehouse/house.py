@@ -50,11 +50,7 @@ def days_without_return(db: Database, first: date, before: date) -> list[tuple[d
     )
 
 
-def store_first_returns(db: Database, rows: Sequence[FirstReturn]) -> None:
-    db.insert_records("first_returns", rows)
-
-
-def track_records(db: Database, first: date) -> list[tuple[date, str, float, float | None]]:
+def calibration_history(db: Database, first: date) -> list[tuple[date, str, float, float | None]]:
     """As-of date, portfolio, first return and, if house has forecast it, its base volatility."""
     return db.rows(
         """SELECT as_of, portfolio, realised, base_volatility FROM store.first_returns

@@ -1,4 +1,4 @@
-"""The log of runs, and facts that a desk keeps between them."""
+"""The log of runs, and the state that a desk keeps between them."""
 
 from collections.abc import Mapping
 from datetime import date, datetime

@@ -4,7 +4,6 @@ from scipy import stats
 
 from tailwatch.riskmodels.risk.distribution import Normal, Sample
 from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 
 def test_the_boundary_loss_counts_by_its_fraction():
@@ -15,10 +14,6 @@ def test_the_boundary_loss_counts_by_its_fraction():
 
 def test_only_gains_give_a_negative_var():
     assert Sample(np.arange(1, 101) / 100).value_at_risk(0.95) == -0.06
-
-
-def test_a_portfolio_adds_up_simple_returns():
-    assert Scenarios(np.array([[1.0, 0.0]])).portfolio_returns(np.array([0.5, 0.5])) == [0.5]
 
 
 def test_normal_and_t_have_their_known_var_and_shortfall():

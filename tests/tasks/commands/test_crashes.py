@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from tailwatch.tasks.forecast.catch_up import CatchUp
+from tailwatch.tasks.forecast.rows import Rows
 from tests.desks import EQUAL, QUICK, TrialDesk, command_line, quick_desk, simulated_prices
 from tests.soak import assert_same, contents, soak
 
@@ -19,20 +19,16 @@ def test_runs_killed_at_random_lose_and_double_no_row(tmp_path):
 @pytest.fixture
 def interrupted(tmp_path, monkeypatch, no_reports):
     """A first backfill that Ctrl-C stopped in its second wave, after the weights were stored."""
-    monkeypatch.setattr("tailwatch.tasks.desk.workers.jobs.available_cores", lambda: 2)
-    desk, forecast, waves = (
-        TrialDesk.make(tmp_path / "desk", PRICES, SETTINGS),
-        CatchUp._forecast,
-        [],
-    )
+    monkeypatch.setattr("tailwatch.tasks.desk.workers.cluster.available_cores", lambda: 2)
+    desk, store, waves = TrialDesk.make(tmp_path / "desk", PRICES, SETTINGS), Rows.store, []
 
-    def stop_in_the_second(self, wave, keep_fits):
-        waves.append(wave)
+    def stop_in_the_second(rows, db, run_id):
+        waves.append(rows)
         if len(waves) == 2:
             raise KeyboardInterrupt
-        forecast(self, wave, keep_fits)
+        store(rows, db, run_id)
 
-    monkeypatch.setattr(CatchUp, "_forecast", stop_in_the_second)
+    monkeypatch.setattr(Rows, "store", stop_in_the_second)
     assert desk.try_run().status != 0
     assert not desk.published.exists()
     return desk

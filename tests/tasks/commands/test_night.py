@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from tailwatch.tasks.commands.night import run_night
 from tailwatch.tasks.commands.update import Request
 from tailwatch.tasks.desk.folder import Desk
-from tailwatch.tasks.desk.workers.jobs import ThreadRunner
+from tailwatch.tasks.desk.workers.cluster import connect
 from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
 
 pytestmark = pytest.mark.usefixtures("no_reports")
@@ -76,8 +78,8 @@ def test_changing_future_prices_changes_no_earlier_forecast(tmp_path):
 def test_one_worker_and_two_give_equal_numbers_whatever_the_column_order(tmp_path):
     one = TrialDesk.make(tmp_path / "one", PRICES, BOTH)
     two = TrialDesk.make(tmp_path / "two", PRICES[["CCC", "AAA", "BBB"]], BOTH)
-    run_night(Desk(one.folder), Request(), ThreadRunner(1))
-    run_night(Desk(two.folder), Request(), ThreadRunner(2))
+    run_night(Desk(one.folder), Request(), connect=partial(connect, workers=1))
+    run_night(Desk(two.folder), Request(), connect=partial(connect, workers=2))
     for view in FIGURES:
         assert figures(one, view) == figures(two, view)
 
@@ -204,7 +206,7 @@ def test_edited_positions_leave_the_forecast_standing_and_say_so_until_it_is_res
 
 
 def test_a_backfill_in_processes_gives_the_numbers_of_one_in_threads(tmp_path, monkeypatch):
-    monkeypatch.setattr("tailwatch.tasks.desk.workers.jobs.available_cores", lambda: 2)
+    monkeypatch.setattr("tailwatch.tasks.desk.workers.cluster.available_cores", lambda: 2)
     threads, processes = (TrialDesk.make(tmp_path / name, settings=QUICK) for name in "ab")
     threads.run()
     monkeypatch.setattr("tailwatch.tasks.forecast.catch_up.LONG_BACKFILL", 1)

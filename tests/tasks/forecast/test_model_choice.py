@@ -170,7 +170,7 @@ def test_a_pair_copula_is_fitted_on_the_pair_alone_and_spares_the_rest(tmp_path,
     assert large.rows(query) == small.rows(query) != []
     fitted = large.rows("SELECT DISTINCT portfolio, asset FROM parameters WHERE model = 'gumbel'")
     assert set(fitted) == {("pair", None), ("pair", "AAA"), ("pair", "CCC")}
-    monkeypatch.setattr(catch_up.CatchUp, "_hold", lambda *_: pytest.fail("Work was planned."))
+    monkeypatch.setattr(catch_up, "Wave", lambda *_: pytest.fail("Work was planned."))
     large.run()
 
 

@@ -7,7 +7,7 @@ from tailwatch.tasks.ingest.pnl import read_pnl
 from tailwatch.tasks.review.validate.backtest import store_backtests
 from tailwatch.tasks.review.validate.league import store_league
 from tailwatch.tasks.review.validate.regulatory import store_regulatory_counts
-from tailwatch.warehouse.dates import number_dates
+from tailwatch.warehouse.forecasts import number_dates
 from tests.desks import EQUAL, QUICK, TrialDesk, notices_on, quick_desk, simulated_prices
 from tests.reports import warehouses
 from tests.reports.warehouses import add_book, add_forecasts, new_warehouse

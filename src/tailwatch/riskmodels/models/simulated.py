@@ -47,8 +47,8 @@ class SimulatedOutlook:
             return self._scenarios[horizon]
 
     def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
-        returns = self.scenarios(horizon).portfolio_returns(weights)
-        return Prediction(Sample(returns, self._simulator.strata(self._n_draws)))
+        scenarios = self.scenarios(horizon)
+        return Prediction(Sample(scenarios.returns @ weights, scenarios.strata))
 
     def _walk_to(self, horizon: int) -> FloatArray:
         if self._paths is None or self._n_walked > horizon:
@@ -58,4 +58,4 @@ class SimulatedOutlook:
 
     def _keep(self, horizon: int, returns: FloatArray) -> None:
         returns.flags.writeable = False
-        self._scenarios[horizon] = Scenarios(returns.T)
+        self._scenarios[horizon] = Scenarios(returns.T, self._simulator.strata(self._n_draws))

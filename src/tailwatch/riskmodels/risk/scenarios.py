@@ -1,4 +1,4 @@
-"""The one scenario type between any model and whatever consumes it."""
+"""Random numbers, and the scenarios that a model makes of them."""
 
 from dataclasses import dataclass
 
@@ -33,6 +33,4 @@ class Scenarios:
     """Equally likely outcomes."""
 
     returns: FloatArray  # (n_scenarios, n_assets) simple returns
-
-    def portfolio_returns(self, weights: FloatArray) -> FloatArray:
-        return self.returns @ weights
+    strata: IntArray | None = None  # of the draws behind them

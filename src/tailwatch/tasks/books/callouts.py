@@ -1,7 +1,7 @@
 """What page one must say about a portfolio's holdings."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
@@ -9,10 +9,10 @@ import numpy as np
 
 from tailwatch.reports.formats import listing
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.lines import Line
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
 LONGEST_WEEKEND = 4
@@ -31,9 +31,9 @@ class Callouts:
 
     def undescribed(self, day: date, shares: FloatArray) -> Iterator[Notice]:
         held = {
-            f"{line.asset} ({line.label})" if line.label else line.asset: share
-            for line, share in zip(self.lines, shares, strict=True)
-            if line.kind == "other"
+            f"{each.name} ({each.label})" if each.label else each.name: share
+            for each, share in zip((line.instrument for line in self.lines), shares, strict=True)
+            if each.kind == "other"
         }
         if held:
             message = (
@@ -76,11 +76,11 @@ class Callouts:
 def coverage_notices(book: Book, block: Block, market: Market) -> Iterator[Notice]:
     """Holdings that the models know less about than the figures suggest."""
     day, row = book.as_of, market.rows[book.as_of]
-    unmodelled = block.unmodelled(book)
-    unpriced = {asset: w for asset, w in unmodelled.items() if asset not in market.columns}
+    unmodelled = book.outside(block.columns)
+    unpriced = book.outside(market.columns)
     quiet = {
         asset: weight
-        for asset, weight in zip(book.assets, book.weights, strict=True)
+        for asset, weight in book.items()
         if asset not in unpriced and not market.trading[row, market.columns[asset]]
     }
     short = {asset: w for asset, w in unmodelled.items() if asset not in unpriced}
@@ -119,8 +119,10 @@ def closing_time_notices(book: Book, block: Block) -> Iterator[Notice]:
             "apart. They look less correlated than they are, so risk at one moment is understated. "
             "To correct it, set data.synchronise = true."
         )
-    days, severity = (block.dates[0], block.dates[-1]), "info" if block.synchronise else "warning"
-    yield Notice(*days, "closing-times", message, severity, book.portfolio)  # type: ignore[arg-type]
+    notice = Notice(block.dates[0], block.dates[-1], "closing-times", message)
+    yield replace(
+        notice, severity="info" if block.synchronise else "warning", portfolio=book.portfolio
+    )
 
 
 def name_shares(shares: Mapping[str, float]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.tasks.books.book import Instrument
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.currencies import major, no_rate
@@ -17,15 +18,17 @@ DISAGREEMENT = 0.2
 
 @dataclass(frozen=True)
 class Line:
-    asset: str
-    kind: str  # asset, cash, future or other
-    label: str
-    weight: float  # as the file gives it, or NaN
+    instrument: Instrument
+    quantity: float  # as the file gives it, or NaN
+    weight: float  # likewise
     exposure: FloatArray  # money at risk on each day; NaN if the file gives only a weight
     value: FloatArray  # its part of net asset value
-    risks: tuple[tuple[str, int], ...]  # what the exposure is to, each with a sign
     doubt: str | None = None
     unconverted: str | None = None  # the line's foreign currency, if its prices count as the base
+
+    @property
+    def asset(self) -> str:
+        return self.instrument.name
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ class Valuation:
             return self._cash(row)
         if kind == "other":
             value = self._money(row.value, row.currency, row.asset)
-            return Line(row.asset, kind, row.label, row.weight, value, value, ())
+            other = Instrument(row.asset, "other", (), row.currency or None, row.label)
+            return Line(other, row.quantity, row.weight, value, value)
         if kind == "future":
             return self._future(row, column)
         multiplier = self._multiplier(row)
@@ -73,8 +77,10 @@ class Valuation:
                 f"{self.file} holds {row.quantity:,g} of {row.asset}, which has {why}, so its "
                 "value is not known. Add its prices, or give its value in that file."
             )
-        risks, foreign = ((row.asset, 1),), self._unconverted(row)
-        return Line(row.asset, kind, row.label, row.weight, value, value, risks, doubt, foreign)
+        asset = Instrument(
+            row.asset, "asset", ((row.asset, 1),), column.currency if column else None
+        )
+        return Line(asset, row.quantity, row.weight, value, value, doubt, self._unconverted(row))
 
     def _unconverted(self, row: Any) -> str | None:
         is_foreign = row.currency and major(row.currency) != (self.market.currency, 1.0)
@@ -90,7 +96,8 @@ class Valuation:
         value = self._money(amount, currency, row.asset)
         foreign = self._foreign_cash(currency, row.asset)
         risks = ((foreign.name, 1),) if foreign else ()
-        return Line(row.asset, "cash", row.label, row.weight, value, value, risks)
+        cash = Instrument(row.asset, "cash", risks, currency or self.market.currency)
+        return Line(cash, amount, row.weight, value, value)
 
     def _future(self, row: Any, column: AssetSeries | None) -> Line:
         size = row.quantity * self._multiplier(row)
@@ -109,8 +116,8 @@ class Valuation:
         # Only a future's gain is in its currency, not its notional.
         if column and column.currency and (cash := self._foreign_cash(column.currency, row.asset)):
             risks.append((cash.name, -1))
-        amounts, foreign = (weight, notional, value), self._unconverted(row)
-        return Line(row.asset, "future", row.label, *amounts, tuple(risks), doubt, foreign)
+        future = Instrument(row.asset, "future", tuple(risks), column.currency if column else None)
+        return Line(future, row.quantity, weight, notional, value, doubt, self._unconverted(row))
 
     def _exposure(
         self, row: Any, column: AssetSeries | None, size: float, stated: float

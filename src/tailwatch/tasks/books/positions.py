@@ -1,4 +1,4 @@
-"""A positions file as a portfolio's weights on each day."""
+"""A positions file as a portfolio's book on each day."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -11,12 +11,11 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.tasks.books import Holdings
+from tailwatch.tasks.books.book import Book, Holdings, Positions, netted
 from tailwatch.tasks.books.callouts import Callouts
 from tailwatch.tasks.books.lines import Line, Valuation
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.market import Market
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
 SMALLEST_NET = 0.02  # of the gross value; below it, the sum of the lines is no net asset value
@@ -53,13 +52,18 @@ def from_positions(
             ).itertuples()
         ]
         shares, navs = _shares(lines, portfolio.nav, file.name, served)
-        assets, weights = _by_asset(lines, shares)
+        instruments = tuple(each.instrument for each in lines)
+        assets, weights = netted(instruments, shares)
+        quantities = np.array([each.quantity for each in lines])
+        values = np.column_stack([each.value for each in lines])
+        values = np.where(np.isnan(values), shares * np.array(navs, float)[:, None], values)
         callouts = Callouts(name, file.name, lines)
         for step, day in enumerate(served):
             held = np.flatnonzero(weights[step])
             back_cast = day < (stamp if file.is_dated else days[-1])
             named = tuple(assets[column] for column in held)
-            books[day] = Book(day, name, named, weights[step, held], navs[step], back_cast)
+            sizes = Positions(instruments, quantities, values[step], shares[step])
+            books[day] = Book(day, name, named, weights[step, held], navs[step], back_cast, sizes)
             known_on = stamp if file.is_dated else file.saved_on
             notices[day] = [
                 *callouts.undescribed(day, shares[step]),
@@ -86,7 +90,7 @@ def _shares(
     exposures = np.column_stack([each.exposure for each in lines])
     stated = np.array([each.weight for each in lines])
     # An option of unknown value is called out, and must not stop the rest.
-    counts = np.array([each.kind != "other" for each in lines]) | ~np.isnan(stated)
+    counts = np.array([each.instrument.kind != "other" for each in lines]) | ~np.isnan(stated)
     in_money = ~np.isnan(exposures[0])
     if nav:
         return np.where(in_money, exposures / nav, stated), [nav] * len(days)
@@ -107,13 +111,3 @@ def _shares(
             'be the net asset value. Add the cash to the file, or set the portfolio\'s "nav".'
         )
     return exposures / navs[:, None], navs.tolist()
-
-
-def _by_asset(lines: Sequence[Line], shares: FloatArray) -> tuple[list[str], FloatArray]:
-    assets = sorted({asset for each in lines for asset, _ in each.risks})
-    columns = {asset: column for column, asset in enumerate(assets)}
-    weights = np.zeros((len(shares), len(assets)))
-    for line, share in zip(lines, shares.T, strict=True):
-        for asset, sign in line.risks:
-            weights[:, columns[asset]] += sign * share
-    return assets, weights

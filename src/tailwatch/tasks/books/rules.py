@@ -8,10 +8,9 @@ import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.tasks.books import Holdings
+from tailwatch.tasks.books.book import Book, Holdings
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.series import Series
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.notices import Notice
 
 
@@ -62,7 +61,7 @@ def value_weights(
 
 
 def _listed(market: Market, day: date) -> np.ndarray:
-    listed: np.ndarray = market.listed[market.rows[day]] & ~market.is_cash
+    listed: np.ndarray = market.listed[market.rows[day]] & ~market.factors.is_cash
     return listed
 
 

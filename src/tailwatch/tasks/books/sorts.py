@@ -8,13 +8,12 @@ import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.tasks.books import Holdings
+from tailwatch.tasks.books.book import Book, Holdings
 from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.desk.settings.schema import Estimation
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.blocks import block_of
-from tailwatch.warehouse.books import Book
 
 SORT_DAYS, N_GROUPS = 250, 5
 _YEAR = Estimation(window=SORT_DAYS, min_history=SORT_DAYS)

@@ -8,17 +8,17 @@ import numpy as np
 
 from tailwatch import __version__
 from tailwatch.errors import InputError
-from tailwatch.tasks.commands.inputs import Inputs, read_inputs
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.inputs import Inputs
+from tailwatch.tasks.commands.inputs import read_inputs
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.allocate.rules import describe_optimiser
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import blocks
-from tailwatch.tasks.market.schedule import planned_rows
+from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse import runs
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.market import Finding, stored_findings
 
 SHOWN_FILES, SHOWN_FINDINGS, SHOWN_WEIGHTS = 20, 10, 10
@@ -33,12 +33,10 @@ def check_desk(desk: Desk) -> Iterator[str]:
         yield from _files(inputs)
         yield from _market(inputs.market)
         yield from _findings(stored_findings(db))
-        market = inputs.market
-        rows = planned_rows(db, market, settings, None)
-        planned = list(blocks(market, rows, settings.estimation, settings.data.synchronise))
-        opened = open_portfolios(db, settings, inputs, planned)
+        timeline = Timeline.planned(db, inputs.market, settings, None)
+        opened = open_portfolios(db, inputs, timeline)
     yield from _portfolios(settings, opened)
-    yield f"\nForecasts: {market.dates[rows[0]]} to {market.dates[rows[-1]]}"
+    yield f"\nForecasts: {timeline.dates[0]} to {timeline.dates[-1]}"
     yield f"  by {', '.join(settings.models.names)}"
     if opened.faults:
         raise InputError(opened.describe_faults())
@@ -56,7 +54,7 @@ def _files(inputs: Inputs) -> Iterator[str]:
 def _market(market: Market) -> Iterator[str]:
     unit = {"day": "trading days", "week": "weeks", "month": "months"}[market.period]
     yield (
-        f"\nMarket: {(~market.is_cash).sum():,} assets on {len(market.dates):,} {unit}, "
+        f"\nMarket: {(~market.factors.is_cash).sum():,} assets on {len(market.dates):,} {unit}, "
         f"{market.dates[0]} to {market.dates[-1]}"
     )
     if market.currency:
@@ -93,6 +91,6 @@ def _weights(book: Book) -> Iterator[str]:
     long, short = book.weights[book.weights > 0].sum(), book.weights[book.weights < 0].sum()
     sides = f"{long:.2%} long, {abs(short):.2%} short"
     yield f"  On {book.as_of}: {value}{len(book.assets):,} holdings, {sides}"
-    held = sorted(zip(book.assets, book.weights, strict=True), key=lambda each: -abs(each[1]))
+    held = sorted(book.items(), key=lambda each: -abs(each[1]))
     shown = ", ".join(f"{asset} {weight:.2%}" for asset, weight in held[:SHOWN_WEIGHTS])
     yield f"  {shown}{', ...' if len(held) > SHOWN_WEIGHTS else ''}"

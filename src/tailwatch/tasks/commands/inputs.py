@@ -1,99 +1,25 @@
 """The first step of a night, and all of `tailwatch check`: reading what the desk has been given."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
-import pandas as pd
-
-from tailwatch.errors import InputError, TransientError
-from tailwatch.tasks.books.contracts import keep_contracts
-from tailwatch.tasks.books.positions import PositionsFile
-from tailwatch.tasks.desk.settings.schema import Settings, short_hash
-from tailwatch.tasks.ingest.pnl import load_actual_pnl
-from tailwatch.tasks.ingest.positions import read_positions
-from tailwatch.tasks.ingest.readings import Outage
+from tailwatch.errors import InputError
+from tailwatch.tasks.books.inputs import Inputs, read_market_and_positions
+from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.build import build_market, store_market
-from tailwatch.tasks.market.currencies import major
-from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
-from tailwatch.tasks.market.intake import Intake
+from tailwatch.tasks.review.actual_pnl import load_actual_pnl
 from tailwatch.tasks.review.limits import require_known_names
-from tailwatch.warehouse import runs, series
 from tailwatch.warehouse.database import Database
-
-
-@dataclass(frozen=True)
-class Inputs:
-    market: Market
-    positions: dict[str, PositionsFile | InputError]  # by portfolio
-    outages: list[Outage]
-    understood: dict[str, tuple[str, ...]]  # by file, of those that were read
-    digest: str
 
 
 def read_inputs(
     db: Database, folder: Path, settings: Settings, run_id: int, read_all: bool = False
 ) -> Inputs:
-    descriptions = read_descriptions(folder, settings.data)
-    intake = Intake(db, folder, run_id, read_all)
-    intake.load(settings.data, descriptions.assets)
-    if intake.outages and not (series.names(db, "price") or series.names(db, "return")):
-        down = intake.outages[0]
-        raise TransientError(f"{down.source} is down, and no prices are stored yet. {down.reason}")
-
-    positions: dict[str, PositionsFile | InputError] = {}
-    for name, portfolio in settings.portfolios.items():
-        if source := portfolio.positions:
-            try:
-                reading = read_positions(folder, source)
-            except InputError as error:
-                positions[name] = error
-                continue
-            saved_on = date.fromtimestamp((folder / source.path).stat().st_mtime)
-            positions[name] = PositionsFile(source.path, reading.rows, saved_on)
-            intake.understood[source.path] = reading.understood
-
-    read = {name: each.rows for name, each in positions.items() if isinstance(each, PositionsFile)}
-    keep_contracts(db, read)
-    tables = list(read.values())
-    held, stated = _currencies(db, tables, descriptions)
-    runs.keep_state(db, "cash currencies", " ".join(sorted(held)))
-    market, moves = build_market(db, settings.data, descriptions, held, stated)
-    store_market(db, market, moves)
-    runs.keep_state(db, "period", market.period)
-    sums = [pd.util.hash_pandas_object(each).sum() for each in (descriptions.cells, *tables)]
-    digest = short_hash(f"{series.all_digests(db)} {sums} {descriptions.corrections_digest}")
-    _require_sectors(market, settings)
-    require_known_names(settings, market)
-    intake.understood |= load_actual_pnl(db, folder, settings, market.dates, run_id, read_all)
-    return Inputs(market, positions, intake.outages, intake.understood, digest)
-
-
-def stored_market(
-    db: Database, folder: Path, settings: Settings, trades: Sequence[pd.DataFrame] = ()
-) -> Market:
-    """As the last night had it, and able to value the amounts in these tables. Writes nothing."""
-    descriptions = read_descriptions(folder, settings.data)
-    data = settings.data.model_copy(update={"currency": runs.state(db, "currency") or None})
-    held, stated = _currencies(db, [], descriptions)[0], _currencies(db, trades, descriptions)[1]
-    return build_market(db, data, descriptions, held, stated)[0]
-
-
-def _currencies(
-    db: Database, tables: Sequence[pd.DataFrame], descriptions: Descriptions
-) -> tuple[set[str], set[str]]:
-    """Those in which cash is held, and those in which any amount is stated."""
-    quoted, typed = descriptions.column("currency"), descriptions.of_type("cash", "future")
-    # Cash that was once held stays in the market, since old outcomes may be computed again.
-    held, stated = set((runs.state(db, "cash currencies") or "").split()), set[str]()
-    for table in tables:
-        stated |= {major(code)[0] for code in table["currency"].unique() if code}
-        rows = table[table["kind"].isin(["cash", "future"]) | table["asset"].isin(typed)]
-        for asset, currency in set(zip(rows["asset"], rows["currency"], strict=True)):
-            held |= {major(code)[0] for code in (currency, quoted.get(asset)) if code}
-    return held, stated
+    inputs = read_market_and_positions(db, folder, settings, run_id, read_all)
+    _require_sectors(inputs.market, settings)
+    require_known_names(settings, inputs.market)
+    days = inputs.market.dates
+    inputs.understood.update(load_actual_pnl(db, folder, settings, days, run_id, read_all))
+    return inputs
 
 
 def _require_sectors(market: Market, settings: Settings) -> None:

@@ -1,8 +1,9 @@
 """The order of a night. A single night, catching up and a backfill are all this one path."""
 
 import logging
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,15 +14,19 @@ from tailwatch.errors import TransientError
 from tailwatch.reports.facts import LEAD_CONFIDENCE
 from tailwatch.reports.index import Entry
 from tailwatch.tasks.commands.update import Request, update_warehouse
+from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.journal import Journal, read_journal
 from tailwatch.tasks.desk.settings.file import read_settings
-from tailwatch.tasks.desk.workers.jobs import Failure, Host, TimedRunner
+from tailwatch.tasks.desk.workers import cluster
+from tailwatch.tasks.desk.workers.jobs import Executor
+from tailwatch.tasks.desk.workers.steps import Steps
 from tailwatch.tasks.publish.deliver.night import mail_failure, queue_night, send_waiting
-from tailwatch.tasks.review.day import render_days
+from tailwatch.tasks.publish.render import render_days
 from tailwatch.warehouse.report import index_rows
 
 log = logging.getLogger(__name__)
+Connect = Callable[[str | None], AbstractContextManager[Executor]]  # to a Dask cluster, if any
 
 
 @dataclass(frozen=True)
@@ -34,17 +39,23 @@ class Night:
     headlines: tuple[Entry, ...]
 
 
-def run_night(desk: Desk, request: Request, runner: Host) -> Night:
+def run_night(
+    desk: Desk, request: Request, steps: Steps | None = None, connect: Connect = cluster.connect
+) -> Night:
+    """Prefect gives its own steps and executor."""
+    steps = steps or Steps()
     if not desk.settings_file.is_file():
         read_settings(desk.settings_file)  # says so, before the lock makes a folder there
     with ExitStack() as stack:
-        runner.step("lock the desk", lambda: stack.enter_context(desk.lock()))
+        steps.carry_out("lock the desk", lambda: stack.enter_context(desk.lock()))
         # One BLAS thread for each worker: faster, and no sum depends on the number of cores.
         stack.enter_context(threadpool_limits(1))
         before, journal = read_journal(desk), Journal.begin()
         try:
             journal.save(desk)
-            night = _work(desk, request, runner, journal, before)
+            night = _work(
+                desk, request, replace(steps, seconds=journal.steps), connect, journal, before
+            )
         except Exception as error:
             reason = Failure.of(error).reason
             with suppress(OSError):  # the disk may be full
@@ -57,14 +68,17 @@ def run_night(desk: Desk, request: Request, runner: Host) -> Night:
 
 
 def _work(
-    desk: Desk, request: Request, runner: Host, journal: Journal, before: Journal | None
+    desk: Desk,
+    request: Request,
+    step: Steps,
+    connect: Connect,
+    journal: Journal,
+    before: Journal | None,
 ) -> Night:
     settings = read_settings(desk.settings_file)
-    with runner.on_cluster(settings.compute.dask) as connected:
-        updated = update_warehouse(
-            desk, settings, request, TimedRunner(connected, journal.steps), before
-        )
-    days, step = updated.last_days, TimedRunner(runner, journal.steps).step
+    with connect(settings.compute.dask) as executor:
+        updated = update_warehouse(desk, settings, request, step, executor, before)
+    days = updated.last_days
     journal.run_id = updated.run_id
     log.info("Published the warehouse as of %s", max(days.values()))
     if not request.reports:

@@ -7,18 +7,20 @@ from functools import partial
 
 from tailwatch import __version__
 from tailwatch.errors import InputError, TailwatchError
+from tailwatch.tasks.books.opening import RAISED_AFRESH
 from tailwatch.tasks.commands.inputs import read_inputs
 from tailwatch.tasks.desk.faults import describe_faults
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.journal import Journal
 from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.desk.workers.jobs import TimedRunner
-from tailwatch.tasks.forecast.catch_up import CatchUp
+from tailwatch.tasks.desk.workers.jobs import Executor
+from tailwatch.tasks.desk.workers.steps import Steps
+from tailwatch.tasks.forecast.catch_up import catch_up
+from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.house import forecast_house
-from tailwatch.tasks.forecast.portfolios import RAISED_AFRESH, OpenPortfolios, open_portfolios
+from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block, blocks
-from tailwatch.tasks.market.schedule import planned_rows
+from tailwatch.tasks.market.timeline import Timeline, first_day
 from tailwatch.tasks.publish.deliver.overdue import overdue_day
 from tailwatch.tasks.review.day import review_day, score_day
 from tailwatch.tasks.review.definitions import MIXED, mixed_definitions
@@ -57,16 +59,21 @@ class _InputChangedError(Exception):
 
 
 def update_warehouse(
-    desk: Desk, settings: Settings, request: Request, runner: TimedRunner, before: Journal | None
+    desk: Desk,
+    settings: Settings,
+    request: Request,
+    step: Steps,
+    executor: Executor,
+    before: Journal | None,
 ) -> UpdateResult:
     """Goes on from an interrupted run's finished blocks if it had the same settings and input."""
     plan = f"{__version__} {settings.digest} {request.as_of} {request.restate_from}"
     try:
         with desk.warehouse.draft(plan) as db:
-            return _Update(db, desk, settings, request, runner, plan).run(before)
+            return _Update(db, desk, settings, request, step, executor, plan).run(before)
     except _InputChangedError:
         log.info("The input has changed since the interrupted run, so this one starts afresh")
-        return update_warehouse(desk, settings, request, runner, before)
+        return update_warehouse(desk, settings, request, step, executor, before)
 
 
 @dataclass(frozen=True)
@@ -75,11 +82,12 @@ class _Update:
     desk: Desk
     settings: Settings
     request: Request
-    runner: TimedRunner
+    step: Steps
+    executor: Executor
     plan: str
 
     def run(self, before: Journal | None) -> UpdateResult:
-        db, settings, step = self.db, self.settings, self.runner.step
+        db, settings, step = self.db, self.settings, self.step
         interrupted = runs.unfinished_run(db)
         run_id = (
             interrupted[0]
@@ -92,50 +100,43 @@ class _Update:
         runs.keep_input_hash(db, run_id, inputs.digest)
         market = inputs.market
         log.info("Prices of %d assets up to %s", len(market.assets), market.dates[-1])
-        rows = planned_rows(db, market, settings, self.request.as_of)
+        timeline = Timeline.planned(db, market, settings, self.request.as_of)
         if interrupted:
             log.info("Going on from the finished blocks of an interrupted run")
         elif self.request.restate_from:
-            _restate(db, self.request.restate_from, market.dates[rows[-1]], run_id)
-        _keep_currency(db, market, market.dates[rows[0]])
-        planned = list(blocks(market, rows, settings.estimation, settings.data.synchronise))
+            _restate(db, self.request.restate_from, timeline.dates[-1], run_id)
+        _keep_currency(db, market, timeline.dates[0])
 
         withdraw_notices(db, [*RAISED_AFRESH, MIXED], run_id)
-        opened = step("open portfolios", lambda: open_portfolios(db, settings, inputs, planned))
+        opened = step("open portfolios", lambda: open_portfolios(db, inputs, timeline))
         store_notices(db, opened.notices, run_id)
         _log_warnings(opened)
         last_days = opened.last_days
         overdue = self._overdue(market, last_days) if not interrupted else {}
-        catch_up = CatchUp(db, settings, self.runner, run_id, opened.held, opened.optimisers)
+        days = RiskDays(db, timeline)
         with self.desk.warehouse.resumable(self.plan):
-            with self.runner.timing("forecast"):
-                catch_up.run(planned, last_days)
+            with self.step.timing("forecast"):
+                failed = catch_up(days, opened, self.executor, run_id)
             with db.transaction():
-                failed = [*opened.faults, *catch_up.faults]
-                faults = self._conclude(market, planned, last_days, failed, run_id)
+                faults = self._conclude(days, last_days, [*opened.faults, *failed], run_id)
         if before and before.run_id and before.run_id < run_id:
             runs.store_steps(db, before.run_id, before.steps)  # with those after it published
-        runs.store_steps(db, run_id, self.runner.seconds)
+        runs.store_steps(db, run_id, self.step.seconds)
         runs.finish_run(db, run_id, _now(), max(last_days.values()), "partial" if faults else "ok")
         return UpdateResult(run_id, last_days, overdue, faults)
 
     def _conclude(
-        self,
-        market: Market,
-        planned: list[Block],
-        last_days: dict[str, date],
-        failed: list[Notice],
-        run_id: int,
+        self, days: RiskDays, last_days: dict[str, date], failed: list[Notice], run_id: int
     ) -> list[str]:
         """In date order, what depends on earlier forecasts. Gives all the faults."""
-        db, settings, step = self.db, self.settings, self.runner.step
-        house = partial(forecast_house, db, settings, market, planned, last_days, run_id)
+        db, settings, step = self.db, self.settings, self.step
+        market, house = days.market, partial(forecast_house, days, last_days, run_id)
         faults = describe_faults([*failed, *step("house forecast", house)])
-        span, last = forecast_span(db), planned[-1].dates[-1]
+        span, last = forecast_span(db), days.timeline.dates[-1]
         if span is None:
             raise TailwatchError("\n".join(faults))
         until = max(span[1], last)
-        step("settle outcomes", lambda: settle_outcomes(db, settings, market, until, run_id))
+        step("settle outcomes", lambda: settle_outcomes(db, market, until))
         for name, day in last_days.items():
             if day < last:
                 reopen_after(db, name, day)
@@ -146,7 +147,7 @@ class _Update:
         store_notices(db, [*mixed, *short_history_notices(settings, market, last_days)], run_id)
         for day in sorted(set(last_days.values())):
             review = review_day if self.request.reports else score_day
-            faults += step("backtest and explain", partial(review, db, settings, market, day))
+            faults += step("backtest and explain", partial(review, days, day))
         return faults
 
     def _overdue(self, market: Market, last_days: dict[str, date]) -> dict[str, date]:
@@ -175,7 +176,7 @@ def _restate(db: Database, first: date, last: date, run_id: int) -> None:
             f"Forecasts are stored up to {span[1]}, and restating must reach the last of them. "
             "Leave out --as-of."
         )
-    first = max(first, date.fromisoformat(str(runs.state(db, "start"))))
+    first = max(first, first_day(db) or first)
     supersede_from(db, first, run_id)
     forget_explanations_from(db, first)
 

@@ -1,13 +1,30 @@
 """Failures that cost one model or portfolio its forecasts, and leave the others alone."""
 
+import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
-from tailwatch.tasks.desk.workers.jobs import Failure
+from tailwatch.errors import TailwatchError
+from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.warehouse.notices import Notice
 
+log = logging.getLogger(__name__)
 FAULT = "fault"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A job's error as a value, so that one model or portfolio cannot stop the others."""
+
+    reason: str
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        if isinstance(error, TailwatchError | AllocationError):
+            return cls(str(error))
+        log.debug("Unexpected error", exc_info=error)
+        return cls(f"{type(error).__name__}: {error}")
 
 
 def fault(

@@ -1,51 +1,69 @@
-"""A stored day's model, with the fit and the random numbers that made its forecast."""
+"""A desk's day, which the night, the explanation and what-if all share."""
 
-from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
-from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook
-from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.forecast.fits import FitJob
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block, block_of
-from tailwatch.warehouse import runs
+from tailwatch.errors import TailwatchError
+from tailwatch.riskmodels.models.interface import JointOutlook, Outlook, Prediction
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import exposure, revalue
+from tailwatch.tasks.desk.faults import Failure
+from tailwatch.tasks.forecast.fits import FitCache
+from tailwatch.tasks.forecast.scopes import FitScope
+from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.database import Database
 
 
-@dataclass
-class Replay:
-    db: Database
-    settings: Settings
-    market: Market
-    _fits: dict[tuple[str, date, tuple[str, ...]], Fit] = field(default_factory=dict)
-    _latest: dict[tuple[object, ...], list[Outlook]] = field(default_factory=dict)
+@dataclass(frozen=True)
+class RiskDay:
+    """A desk at one close: what each of its models knows, and their scenarios, drawn once."""
 
-    def block(self, day: date, until: date | None = None) -> Block:
-        """The block of that day's refit, running on to `until` as if no refit came between."""
-        settings, rows = self.settings, self.market.rows
-        start = bisect_left(
-            self.market.dates, date.fromisoformat(str(runs.state(self.db, "start")))
-        )
-        refit = rows[day] - (rows[day] - start) % settings.estimation.refit_every
-        span = range(refit, rows[until or day] + 1)
-        return block_of(self.market, span, settings.estimation, settings.data.synchronise)
+    as_of: date
+    block: Block
+    outlook_of: Callable[[FitScope], Outlook]
+    drawn: dict[tuple[FitScope, int], ScenarioSet] = field(default_factory=dict)
 
-    def outlooks(self, model: str, block: Block, *days: date) -> list[Outlook]:
-        if (key := (model, block.fitted_on, block.assets)) not in self._fits:
-            settings = self.settings
-            job = FitJob(model, settings.models.model(model), settings.definition(model), block)
-            self._fits[key] = job.load(self.db) or job.run()
-        if (wanted := (*key, days)) in self._latest:
-            return self._latest[wanted]
-        draws = block.draws(model, "forecast")
-        found = [outlook for _, outlook in block.outlooks(self._fits[key], days, draws)]
-        if days == block.dates[-1:]:  # several parts of a report need these scenarios
-            self._latest[wanted] = found
-        return found
+    def scenarios(self, scope: FitScope, horizon: int = 1) -> ScenarioSet:
+        if (scope, horizon) not in self.drawn:
+            block = scope.narrowed(self.block)
+            self.drawn[scope, horizon] = block.scenarios(self.outlook_of(scope), horizon)
+        return self.drawn[scope, horizon]
 
-    def scenarios(self, block: Block, *days: date) -> list[FloatArray]:
-        """The next day's returns under the copula that explains the headline."""
-        outlooks = self.outlooks(self.settings.models.attribution_model, block, *days)
-        return [each.scenarios().returns for each in outlooks if isinstance(each, JointOutlook)]
+    def predict(self, scope: FitScope, book: Book, horizon: int) -> Prediction:
+        """A model with no scenarios of the factors works from the book's exposure to them."""
+        if isinstance(outlook := self.outlook_of(scope), JointOutlook):
+            return Prediction(revalue(book, self.scenarios(scope, horizon)).distribution())
+        return outlook.predict(exposure(book, scope.narrowed(self.block)), horizon)
+
+
+class RiskDays:
+    """Any of a desk's days, with the fits and the random numbers that make its forecasts."""
+
+    def __init__(self, db: Database, timeline: Timeline) -> None:
+        self.db, self.timeline = db, timeline
+        self.market, self.settings = timeline.market, timeline.settings
+        self.fits = FitCache(db, self.settings)
+        self.attribution = FitScope(self.settings.models.attribution_model)
+        self._days: dict[date, RiskDay] = {}
+
+    def on(self, day: date) -> RiskDay:
+        if day not in self._days:
+            self._days[day] = self.under_fit_of(day, day)
+        return self._days[day]
+
+    def under_fit_of(self, earlier: date, day: date) -> RiskDay:
+        """A day as it would be had there been no refit since the earlier one. It is not kept."""
+        block = self.timeline.block(earlier, until=day)
+
+        @cache
+        def outlook_of(scope: FitScope) -> Outlook:
+            if isinstance(fit := self.fits.get(scope, block), Failure):
+                raise TailwatchError(fit.reason)
+            draws = block.draws(scope.model, "forecast")
+            return next(scope.narrowed(block).outlooks(fit, [day], draws))[1]
+
+        return RiskDay(day, block, outlook_of)

@@ -1,54 +1,97 @@
-"""Fitting a model on a block's window."""
+"""Fitting models on a block's window, each once."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 from tailwatch.riskmodels.models.interface import Fit, Model
 from tailwatch.riskmodels.models.storage import dump_fit, load_fit
-from tailwatch.tasks.desk.settings.schema import short_hash
+from tailwatch.tasks.desk.faults import Failure
+from tailwatch.tasks.desk.settings.schema import Settings, short_hash
+from tailwatch.tasks.desk.workers.jobs import Executor, attempt
+from tailwatch.tasks.forecast.plan import BlockPlan
+from tailwatch.tasks.forecast.rows import RowNamer, Rows
+from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse import fits
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.fits import keep_fit, stored_fit
 
 
 @dataclass(frozen=True)
 class FitJob:
-    name: str
+    scope: FitScope
     model: Model
     definition: str
-    block: Block
-    portfolio: str | None = None  # set if the block holds only this portfolio's assets
+    block: Block  # narrowed to the scope
 
     @property
     def label(self) -> str:
-        return f"fit {self.name} on {self.block.fitted_on}"
+        return f"fit {self.scope.model} on {self.block.fitted_on}"
 
     def run(self) -> Fit:
         return self.model.fit(self.block.window())
 
-    def load(self, db: Database) -> Fit | None:
-        payload = fits.stored_fit(db, self.slot, self.block.fitted_on, self._cache_key)
-        try:
-            return load_fit(payload) if payload else None
-        except ValueError:
+    @property
+    def key(self) -> tuple[str, date, str]:
+        """In the warehouse. A fit serves only the assets and the window that it was made for."""
+        block, name, portfolio = self.block, self.scope.model, self.scope.portfolio
+        made_for = (self.definition, block.assets, block.sectors, len(block.window().returns))
+        slot = f"{name} for {portfolio}" if portfolio else name
+        return slot, block.fitted_on, short_hash(repr(made_for))
+
+
+@dataclass(frozen=True)
+class FitCache:
+    """A fit comes from memory, or else from the warehouse, or else is made."""
+
+    db: Database
+    settings: Settings
+    _fits: dict[tuple[FitScope, date], Fit | Failure] = field(default_factory=dict)
+
+    def get(self, scope: FitScope, block: Block) -> Fit | Failure:
+        if job := self._lacking(scope, block):
+            self._fits[scope, block.fitted_on] = attempt(job)
+        return self._fits[scope, block.fitted_on]
+
+    def make(
+        self, wanted: Sequence[tuple[FitScope, BlockPlan]], executor: Executor, keep: bool
+    ) -> Rows:
+        """Side by side. Gives the new parameters and all notes. `keep` stores the latest fits."""
+        distinct = {(scope, plan.block.fitted_on): plan for scope, plan in wanted}
+        jobs = [
+            job
+            for (scope, _), plan in distinct.items()
+            if (job := self._lacking(scope, plan.block))
+        ]
+        found, latest = Rows(), {job.scope: job for job in jobs}
+        for job, fit in zip(jobs, executor.map(jobs), strict=True):
+            self._fits[job.scope, job.block.fitted_on] = fit
+            if not isinstance(fit, Failure):
+                namer = RowNamer(job.block, job.scope.model, job.scope.portfolio)
+                found.parameters += namer.parameters(fit.parameters, job.definition)
+                if keep and latest[job.scope] is job:
+                    keep_fit(self.db, *job.key, dump_fit(fit))
+        for (scope, _), plan in distinct.items():
+            if not isinstance(fit := self.get(scope, plan.block), Failure):
+                namer = RowNamer(scope.narrowed(plan.block), scope.model, scope.portfolio)
+                found.notices += namer.notices(fit.notes, plan.days())
+        return found
+
+    def free_before(self, day: date) -> None:
+        for key in [key for key in self._fits if key[1] < day]:
+            del self._fits[key]
+
+    def _lacking(self, scope: FitScope, block: Block) -> FitJob | None:
+        """The job that would make the fit, unless it is known or can be loaded."""
+        if (scope, block.fitted_on) in self._fits:
             return None
-
-    def keep(self, db: Database, fit: Fit) -> None:
-        fits.keep_fit(db, self.slot, self.block.fitted_on, self._cache_key, dump_fit(fit))
-
-    @property
-    def slot(self) -> str:
-        """The name under which the fit is cached."""
-        return f"{self.name} for {self.portfolio}" if self.portfolio else self.name
-
-    @property
-    def identity(self) -> tuple[str, date, str]:
-        """Equal for jobs that give the same fit, as the blocks of one refit do."""
-        return self.slot, self.block.fitted_on, self._cache_key
-
-    @property
-    def _cache_key(self) -> str:
-        """A fit serves only the assets and the window length that it was made for."""
-        block = self.block
-        n_days = len(block.window().returns)
-        return short_hash(repr((self.definition, block.assets, block.sectors, n_days)))
+        model, definition = (
+            self.settings.models.model(scope.model),
+            self.settings.definition(scope.model),
+        )
+        job = FitJob(scope, model, definition, scope.narrowed(block))
+        try:
+            self._fits[scope, block.fitted_on] = load_fit(stored_fit(self.db, *job.key) or b"")
+        except ValueError:
+            return job
+        return None

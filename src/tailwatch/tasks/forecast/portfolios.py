@@ -1,36 +1,20 @@
-"""Opening every portfolio before the work starts: its weights, its last day, and its warnings."""
+"""The desk's portfolios, held and optimised, made ready for a night."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-import numpy as np
-
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.allocation.errors import AllocationError
-from tailwatch.tasks.books import Holdings
-from tailwatch.tasks.books.callouts import closing_time_notices, coverage_notices, name_shares
-from tailwatch.tasks.books.contracts import Contracts
-from tailwatch.tasks.books.positions import from_positions
-from tailwatch.tasks.books.rules import equal_weights, value_weights
-from tailwatch.tasks.books.sorts import sorted_weights
-from tailwatch.tasks.commands.inputs import Inputs
-from tailwatch.tasks.desk.faults import FAULT, fault
-from tailwatch.tasks.desk.settings.portfolios import Portfolio
-from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.desk.workers.jobs import Failure
+from tailwatch.tasks.books.book import Holdings
+from tailwatch.tasks.books.inputs import Inputs
+from tailwatch.tasks.books.opening import Opener
+from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
-from tailwatch.tasks.forecast.allocate.rules import Rules
-from tailwatch.tasks.forecast.scopes import Limits
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.lateness import WAIT_DAYS, awaited, less_holidays
-from tailwatch.tasks.market.series import read_series
-from tailwatch.warehouse.books import Book, booked_days, stored_books
+from tailwatch.tasks.forecast.scopes import AssetCaps
+from tailwatch.tasks.market.lateness import awaited
+from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice
-
-POSITIONS_CHANGED, LATE_PRICES, SOURCE_DOWN = "positions-changed", "late-prices", "source-down"
-RAISED_AFRESH = (FAULT, POSITIONS_CHANGED, LATE_PRICES, SOURCE_DOWN)
 
 
 @dataclass
@@ -51,33 +35,31 @@ class OpenPortfolios:
         return [n for n in self.notices if n.portfolio == portfolio and n.as_of <= day <= n.until]
 
 
-def open_portfolios(
-    db: Database, settings: Settings, inputs: Inputs, blocks: Sequence[Block]
-) -> OpenPortfolios:
+def open_portfolios(db: Database, inputs: Inputs, timeline: Timeline) -> OpenPortfolios:
     """Bad input stops the night only if no portfolio is left."""
-    opener = _Opener(db, settings, inputs, {day: b for b in blocks for day in b.dates})
-    opened, late = OpenPortfolios(), awaited(inputs.market)
-    limits, latest = Limits(settings), []
-    limits.require_desk("models.copula", settings.models.attribution_model, blocks[-1])
+    settings, last = timeline.settings, timeline.dates[-1]
+    opener, late = Opener(db, settings, inputs, timeline), awaited(inputs.market)
+    opened, caps, latest = OpenPortfolios(), AssetCaps(settings), []
+    caps.require_desk("models.copula", settings.models.attribution_model, timeline.block(last))
     for name, portfolio in settings.portfolios.items():
         if portfolio.optimise:
-            limits.require_desk(f"portfolios.{name}.model", portfolio.model, blocks[-1])
+            caps.require_desk(f"portfolios.{name}.model", portfolio.model, timeline.block(last))
     # Held portfolios first, since an optimiser may start from one.
     for name, portfolio in sorted(
         settings.portfolios.items(), key=lambda each: bool(each[1].optimise)
     ):
         try:
             held, last_day, notices = opener.open(name, portfolio, late)
-            block, book = opener.blocks[last_day], held.book_on(last_day)
-            limits.require_headline(settings.models.headline, block, book)
+            block, book = timeline.block(last_day), held.book_on(last_day)
+            caps.require_headline(settings.models.headline, block, book)
             if start := portfolio.start_from:
                 if start not in opened.last_days:
                     raise InputError(f'It starts from "{start}", which could not be read.')
                 last_day = min(last_day, opened.last_days[start])
             if portfolio.optimise:
-                opened.optimisers[name] = opener.optimiser(name, portfolio, last_day)
+                opened.optimisers[name] = Optimiser.of(db, timeline, name, last_day)
         except (InputError, AllocationError) as error:
-            opened.notices.append(fault(Failure.of(error), blocks[-1].dates[-1:], name))
+            opened.notices.append(fault(Failure.of(error), [last], name))
             continue
         if not portfolio.optimise:
             opened.held[name] = held
@@ -88,141 +70,8 @@ def open_portfolios(
         raise InputError(opened.describe_faults())
     if not opened.faults:  # or else the portfolio that a model is meant for may be among them
         for model in settings.models.fitted:
-            limits.require_use(db, model, latest)
+            caps.require_use(db, model, latest)
     opened.last_days = {
         n: opened.last_days[n] for n in settings.portfolios if n in opened.last_days
     }
     return opened
-
-
-@dataclass(frozen=True)
-class _Opener:
-    db: Database
-    settings: Settings
-    inputs: Inputs
-    blocks: dict[date, Block]
-
-    def open(
-        self, name: str, portfolio: Portfolio, late: dict[str, int]
-    ) -> tuple[Holdings, date, list[Notice]]:
-        market, days = self.inputs.market, list(self.blocks)
-        booked, recent = booked_days(self.db, name), days[-WAIT_DAYS - 1 :]
-        wanted = [day for day in days if day not in booked or day in recent]
-        held = self._holdings(name, portfolio, wanted)
-        books = {day: held.book_on(day) for day in wanted}
-        last_day, notices = self._last_day([books[day] for day in recent], late)
-        new = [book for day, book in books.items() if day <= last_day and day not in booked]
-        if not portfolio.optimise:
-            self._require_prices(books[last_day], portfolio)
-            notices += self._changed_since_issue(books[last_day])
-            for book in new or [books[last_day]]:
-                notices += held.notices_on(book.as_of)
-                notices += coverage_notices(book, self.blocks[book.as_of], market)
-        for book in {self.blocks[each.as_of].fitted_on: each for each in new}.values():
-            if market.period == "day":
-                notices += closing_time_notices(book, self.blocks[book.as_of])
-        if market.period != "day":
-            message = (
-                f"The prices are {market.period}ly: each day in this report is a {market.period}."
-            )
-            notices.append(Notice(days[0], last_day, "period", message, "info"))
-        for down in self.inputs.outages:
-            message = (
-                f"STALE DATA: {down.source} could not be reached, so these figures rest on the "
-                f"last good data. {down.reason}"
-            )
-            notices.append(Notice(last_day, last_day, SOURCE_DOWN, message, "error", name))
-        return held, last_day, notices
-
-    def optimiser(self, name: str, portfolio: Portfolio, last_day: date) -> Optimiser:
-        market = self.inputs.market
-        contracts = Contracts.of(self.db, self.settings, market, name)
-        found = Optimiser(
-            name, Rules.of(portfolio, market), portfolio.nav, market, min(self.blocks), contracts
-        )
-        found.require_feasible(self.blocks[last_day], last_day)
-        return found
-
-    def _holdings(self, name: str, portfolio: Portfolio, days: Sequence[date]) -> Holdings:
-        """An optimiser may buy anything, so until it has chosen, it counts as equal weights."""
-        market = self.inputs.market
-        if portfolio.is_sorted:
-            within = Portfolio(weights=portfolio.within, nav=portfolio.nav)
-            return sorted_weights(portfolio, market, self._holdings(name, within, days))
-        if portfolio.weights == "value":
-            return value_weights(name, portfolio.nav, market, read_series(self.db, "market value"))
-        if not portfolio.positions:
-            return equal_weights(name, portfolio.nav, market)
-        file = self.inputs.positions[name]
-        if isinstance(file, InputError):
-            raise file
-        return from_positions(name, portfolio, file, market, days)
-
-    def _last_day(self, recent: Sequence[Book], late: dict[str, int]) -> tuple[date, list[Notice]]:
-        """The latest day on which enough of the portfolio has its price."""
-        market, first_held = self.inputs.market, None
-        for book in reversed(recent):
-            row = market.rows[book.as_of]
-            held = zip(book.assets, book.weights, strict=True)
-            lacking = {asset: w for asset, w in held if late.get(asset, row + 1) <= row}
-            if _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
-                first_held = f"{book.as_of} is held back: there is no price yet for "
-                first_held += f"{name_shares(lacking)}. This is the report of the day before."
-            elif first_held:
-                notice = Notice(
-                    book.as_of, book.as_of, LATE_PRICES, first_held, portfolio=book.portfolio
-                )
-                return book.as_of, [notice]
-            else:
-                return book.as_of, list(self._off_calendar(book))
-        raise InputError(f"No day can be forecast yet. {first_held}")
-
-    def _off_calendar(self, book: Book) -> Iterator[Notice]:
-        """A later weekday with so few prices that it is no trading day, at least not yet."""
-        market, day = self.inputs.market, book.as_of
-        latest = max(
-            each.local.days[-1] for each in market.series if each.local and len(each.local.days)
-        )
-        if day < market.dates[-1] or latest <= np.datetime64(day) or not np.is_busday(latest):
-            return
-        if len(
-            less_holidays(
-                np.array([latest]), market.series[0].calendar, self.settings.data.calendar
-            )
-        ):
-            message = (
-                f"{latest} is held back: most assets have no price for it, because of a holiday or "
-                f"a late delivery. This is the report of {day}."
-            )
-            yield Notice(day, day, LATE_PRICES, message, portfolio=book.portfolio)
-
-    def _require_prices(self, book: Book, portfolio: Portfolio) -> None:
-        held = zip(book.assets, book.weights, strict=True)
-        lacking = {asset: w for asset, w in held if asset not in self.inputs.market.columns}
-        if portfolio.positions and _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
-            raise InputError(
-                f"{portfolio.positions.path} holds {name_shares(lacking)}, with no prices. Check "
-                "the names or add the prices, or raise data.max_unpriced to let a stand-in serve."
-            )
-
-    def _changed_since_issue(self, book: Book) -> Iterator[Notice]:
-        """A stored forecast stands even if its positions were edited since."""
-        day = book.as_of
-        message = (
-            f"The positions have changed since the forecast of {day} was made, or their prices "
-            f"have. It stands. To replace it: tailwatch run --restate-from {day}"
-        )
-        for stored in stored_books(self.db, day, day):
-            if stored.portfolio == book.portfolio and not _same(stored, book):
-                yield Notice(day, day, POSITIONS_CHANGED, message, portfolio=book.portfolio)
-
-
-def _share_of_gross(part: dict[str, float], book: Book) -> float:
-    size = sum(map(abs, part.values()))
-    return round(size / np.abs(book.weights).sum(), 9) if size else 0.0
-
-
-def _same(stored: Book, current: Book) -> bool:
-    return stored.assets == current.assets and np.allclose(
-        [stored.nav or 0.0, *stored.weights], [current.nav or 0.0, *current.weights], atol=1e-9
-    )

@@ -4,23 +4,21 @@ Such a model forecasts the held portfolios that are small enough, each from a fi
 An optimiser may buy anything, so its portfolio counts as holding the whole desk.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import exposure
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.forecasts import ForecastKey
-from tailwatch.warehouse.sizes import days_holding_more, has_forecasts
+from tailwatch.warehouse.forecasts import has_forecasts
 
 
 @dataclass(frozen=True)
-class Subject:
+class FitScope:
     """What one fit in a block is for: the whole desk, or one portfolio's assets."""
 
     model: str
@@ -31,63 +29,48 @@ class Subject:
         return block.only(self.assets) if self.portfolio else block
 
 
-class Limits:
+class AssetCaps:
     def __init__(self, settings: Settings) -> None:
         self._portfolios = settings.portfolios
         most = {name: settings.models.most_assets(name) for name in settings.fitted_models}
-        self._most = {name: limit for name, limit in most.items() if limit is not None}
+        self.most = {name: limit for name, limit in most.items() if limit is not None}
 
-    def subject(self, model: str, block: Block, book: Book) -> Subject | None:
+    def scope(self, model: str, block: Block, book: Book) -> FitScope | None:
         """None if the book is too large for the model."""
-        if self._takes_desk(model, block):
-            return Subject(model)
+        if self.takes_desk(model, block):
+            return FitScope(model)
         # A holding too new to be modelled is spread over the desk by its stand-in.
-        columns = np.flatnonzero(block.exposure(book)).tolist()
+        columns = np.flatnonzero(exposure(book, block)).tolist()
         is_optimised = self._portfolios[book.portfolio].optimise
-        if is_optimised or max(len(columns), len(book.assets)) > self._most[model]:
+        if is_optimised or max(len(columns), len(book.assets)) > self.most[model]:
             return None
-        return Subject(model, book.portfolio, tuple(block.assets[each] for each in columns or [0]))
-
-    def worth_trying(
-        self, db: Database, keys: list[ForecastKey], blocks: Mapping[date, Block]
-    ) -> list[ForecastKey]:
-        """Without those already known to be too large, which would be tried again every night."""
-        larger = {most: days_holding_more(db, most) for most in set(self._most.values())}
-        return [
-            key
-            for key in keys
-            if self._takes_desk(key.model, blocks[key.as_of])
-            or not (
-                self._portfolios[key.portfolio].optimise
-                or (key.as_of, key.portfolio) in larger[self._most[key.model]]
-            )
-        ]
+        return FitScope(model, book.portfolio, tuple(block.assets[each] for each in columns or [0]))
 
     def require_desk(self, key: str, model: str, block: Block) -> None:
-        if not self._takes_desk(model, block):
+        if not self.takes_desk(model, block):
             raise InputError(
                 f"{key}: {self._limit(model)}, and here it must model all {len(block.assets)} of "
                 'the desk. Name another, such as "dcc-t".'
             )
 
-    def require_headline(self, model: str, block: Block, book: Book) -> Subject:
-        if (subject := self.subject(model, block, book)) is None:
+    def require_headline(self, model: str, block: Block, book: Book) -> FitScope:
+        if (scope := self.scope(model, block, book)) is None:
             raise InputError(
                 f"models.headline: {self._limit(model)}, too few for this portfolio. "
                 "Name another headline, and list this one in models.run."
             )
-        return subject
+        return scope
 
     def require_use(self, db: Database, model: str, latest: list[tuple[Block, Book]]) -> None:
         """A model that has served before may rest while the portfolios are too large for it."""
-        if not any(self.subject(model, *each) for each in latest) and not has_forecasts(db, model):
+        if not any(self.scope(model, *each) for each in latest) and not has_forecasts(db, model):
             raise InputError(
                 f"models.run: {self._limit(model)}, and every portfolio has more. Add a portfolio "
                 "that small, or leave the model out. `tailwatch models` lists what each one suits."
             )
 
-    def _takes_desk(self, model: str, block: Block) -> bool:
-        return model not in self._most or len(block.assets) <= self._most[model]
+    def takes_desk(self, model: str, block: Block) -> bool:
+        return model not in self.most or len(block.assets) <= self.most[model]
 
     def _limit(self, model: str) -> str:
-        return f'"{model}" takes at most {self._most[model]} assets'
+        return f'"{model}" takes at most {self.most[model]} assets'

@@ -1,6 +1,5 @@
 """The user's files of actual profit and loss."""
 
-from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.portfolios import PnlSource
-from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.desk.text.doubts import listed
 from tailwatch.tasks.ingest.body import find_body, has_dates
@@ -17,31 +15,6 @@ from tailwatch.tasks.ingest.headers import read_header
 from tailwatch.tasks.ingest.layouts import Columns
 from tailwatch.tasks.ingest.numbers import NumberReader, in_percent
 from tailwatch.tasks.ingest.tables import only_grid
-from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.notices import Notice, store_notices, withdraw_notices
-from tailwatch.warehouse.validation import replace_actual_pnl
-
-UNREAD = "pnl-unread"
-
-
-def load_actual_pnl(
-    db: Database, folder: Path, settings: Settings, days: Sequence[date], run_id: int, strict: bool
-) -> dict[str, tuple[str, ...]]:
-    """Gives what was understood of each file. Unless `strict`, a bad one holds up no forecast."""
-    amounts, understood, notices = {}, {}, []
-    for name, portfolio in settings.portfolios.items():
-        if source := portfolio.pnl:
-            try:
-                amounts[name], understood[source.path] = read_pnl(folder, source)
-            except InputError as error:
-                if strict:
-                    raise
-                message = f"Breaches on actual profit and loss are not counted. {error}"
-                notices.append(Notice(days[0], days[-1], UNREAD, message, portfolio=name))
-    replace_actual_pnl(db, amounts)
-    withdraw_notices(db, [UNREAD], run_id)
-    store_notices(db, notices, run_id)
-    return understood
 
 
 def read_pnl(folder: Path, given: PnlSource) -> tuple[dict[date, float], tuple[str, ...]]:

@@ -12,34 +12,36 @@ import numpy as np
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.closing_times import Lags, find_lags
-from tailwatch.riskmodels.models.interface import Fit, Outlook, Window
+from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook, Window
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.riskmodels.stand_in import StandIn, typical_asset
 from tailwatch.tasks.desk.settings.schema import Estimation
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.cleaning import REVERSAL_PRICES
+from tailwatch.tasks.market.factors import Factors
 from tailwatch.tasks.market.market import FirstSeen
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
-from tailwatch.warehouse.books import Book
 
 FEWEST_RETURNS, RECENT_DAYS = 20, 60  # an asset is modelled with so many, and one so lately
 INVESTABLE_SHARE = 0.8  # of min_history, which leaves room for holidays
-MAX_SCENARIO_VALUES = 500_000_000
 
 
 @dataclass(frozen=True)
 class Block:
-    """A worker needs nothing else, and no warehouse."""
+    """The days that one refit serves, with their returns as they were known on each day.
+
+    It is all that a worker needs to fit a model and forecast those days.
+    """
 
     dates: tuple[date, ...]  # as-of dates, the refit date first
-    assets: tuple[str, ...]  # those with enough history to be modelled
+    factors: Factors  # those with enough history to be modelled
     # The window's rows, then one for each later date. A view of the market's table, with all its
     # columns, so that the blocks of a long backfill take no memory.
     table: FloatArray
-    kept: IntArray  # the columns of `assets` in the table
+    kept: IntArray  # the columns of `factors` in the table
     sectors: tuple[str, ...] | None
     estimation: Estimation
-    is_cash: Mask
     trading: Mask  # (n_dates, n_assets)
     first_seen: tuple[FirstSeen, ...] = ()  # by the rows and columns of `table`
     n_unconfirmed: int = 0  # the window's last rows, left out of fits: they may hold a bad print
@@ -49,60 +51,43 @@ class Block:
     def fitted_on(self) -> date:
         return self.dates[0]
 
-    @cached_property
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.factors.names
+
+    @property
     def columns(self) -> dict[str, int]:
-        return {asset: column for column, asset in enumerate(self.assets)}
+        return self.factors.columns
 
     @cached_property
     def lags(self) -> Lags | None:
         return find_lags(self._confirmed_window())
 
     @cached_property
-    def stand_in(self) -> StandIn:
-        return typical_asset(self._confirmed_window(), ~self.is_cash)
+    def stand_in(self) -> StandIn | None:
+        members = ~self.factors.is_cash
+        return typical_asset(self._confirmed_window(), members) if members.any() else None
 
     def window(self) -> Window:
         return Window(self._synchronised(self._confirmed_window()), self.sectors)
 
     def only(self, assets: tuple[str, ...]) -> "Block":
         """The same days, as if the desk had no other assets."""
+        if assets == self.assets:
+            return self
         columns = [self.columns[asset] for asset in assets]
         return replace(
             self,
-            assets=assets,
+            factors=self.factors.named(assets),
             kept=self.kept[columns],
             sectors=self.sectors and tuple(self.sectors[column] for column in columns),
-            is_cash=self.is_cash[columns],
             trading=self.trading[:, columns],
         )
 
-    def exposure(self, book: Book) -> FloatArray:
-        """A book's weights on this block's assets, with a stand-in for any that it lacks."""
-        weights = book.weights_on(self.columns)
-        if others := self.unmodelled(book):
-            weights += self.stand_in.weights(weights, np.array(list(others.values())))
-        return weights
-
-    def held_returns(self, book: Book, returns: FloatArray) -> FloatArray:
-        """From returns of this block's assets, those of a book's: (n_rows, n_held)."""
-        if book.assets == self.assets:
-            return returns
-        held = returns[:, [self.columns.get(asset, 0) for asset in book.assets]]
-        if others := self.unmodelled(book):
-            sizes = np.array(list(others.values()))
-            added = self.stand_in.weights(book.weights_on(self.columns), sizes)
-            shares = np.sign(sizes) / np.abs(sizes).sum()
-            held[:, np.isin(book.assets, list(others))] = np.outer(returns @ added, shares)
-        return held
-
-    def unmodelled(self, book: Book) -> dict[str, float]:
-        held = zip(book.assets, book.weights, strict=True)
-        return {asset: weight for asset, weight in held if asset not in self.columns}
-
     def investable(self, day: date) -> Mask:
         """What an optimiser may buy: a short or stale history looks safer than it is."""
-        mask: Mask = self._has_history & self.trading[self.dates.index(day)] & ~self.is_cash
-        return mask
+        mask: Mask = self._has_history & self.trading[self.dates.index(day)]
+        return mask & ~self.factors.is_cash
 
     def draws(self, model: str, purpose: str) -> Draws:
         """Each purpose has its own draws: weights are never measured on those that chose them."""
@@ -119,6 +104,12 @@ class Block:
             span = self.dates[self.dates.index(alike[0]) : self.dates.index(alike[-1]) + 1]
             outlooks = fit.outlooks(self.returns_on(alike[-1]), len(span), draws)
             yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
+
+    def scenarios(self, outlook: Outlook, horizon: int) -> ScenarioSet:
+        """Those of a joint model's outlook, with their factors named."""
+        assert isinstance(outlook, JointOutlook)
+        drawn = outlook.scenarios(horizon)
+        return ScenarioSet(self.factors, drawn.returns, horizon, self.stand_in, drawn.strata)
 
     def returns_on(self, day: date) -> FloatArray:
         """Those that the models filter on that day, from the window's first row."""
@@ -152,26 +143,13 @@ class Block:
         return self.lags.synchronised(returns) if self.synchronise and self.lags else returns
 
 
-def blocks(
-    market: Market, rows: range, estimation: Estimation, synchronise: bool = False
-) -> Iterator[Block]:
-    if len(market.assets) * estimation.scenarios > MAX_SCENARIO_VALUES:
-        raise InputError(
-            f"estimation.scenarios: {estimation.scenarios:,} scenarios of {len(market.assets):,} "
-            f"assets are more than the limit of {MAX_SCENARIO_VALUES:,} values. Use fewer."
-        )
-    for refit in rows[:: estimation.refit_every]:
-        end = min(refit + estimation.refit_every, rows.stop)
-        yield block_of(market, range(refit, end), estimation, synchronise)
-
-
 def block_of(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
     refit, start = rows.start, max(rows.start + 1 - estimation.window, 1)
     present = ~np.isnan(_as_known(market.model_returns, market.first_seen, refit)[start:])
     kept = np.flatnonzero(
         (present.sum(axis=0) >= FEWEST_RETURNS) & present[-RECENT_DAYS:].any(axis=0)
     )
-    if market.is_cash[kept].all():
+    if market.factors.is_cash[kept].all():
         raise InputError(
             f"No asset has {FEWEST_RETURNS} usable returns up to {market.dates[refit]}. "
             "`tailwatch check` shows what was found in the prices."
@@ -179,12 +157,11 @@ def block_of(market: Market, rows: range, estimation: Estimation, synchronise: b
     sectors = [market.sectors[column] for column in kept]
     return Block(
         dates=market.dates[refit : rows.stop],
-        assets=tuple(market.assets[column] for column in kept),
+        factors=Factors(market.factors[column] for column in kept),
         table=market.model_returns[start : rows.stop],
         kept=kept,
         sectors=None if None in sectors else tuple(map(str, sectors)),
         estimation=estimation,
-        is_cash=market.is_cash[kept],
         trading=market.trading[refit : rows.stop, kept],
         first_seen=tuple(
             replace(each, row=each.row - start, known=each.known - start)

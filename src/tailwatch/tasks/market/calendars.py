@@ -14,6 +14,7 @@ from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.market.series import Days, Series, distinct_days
 
 Period = Literal["day", "week", "month"]
+A_YEAR = {"day": 250, "week": 52, "month": 12}
 WEEKDAY_SHARE, WEEKEND_SHARE = 1 / 3, 0.9  # of the live assets that must have a price
 LIVE_DAYS = np.timedelta64(14, "D")
 FIRST_STEPS = 60

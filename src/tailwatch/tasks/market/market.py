@@ -1,5 +1,6 @@
 """The market as the models see it: tables of assets on the desk's trading days."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,8 +11,9 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.descriptions import Descriptions
+from tailwatch.tasks.market.factors import Factor, Factors
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
-from tailwatch.warehouse.books import Book
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,10 @@ class FirstSeen:
 
 @dataclass(frozen=True)
 class Market:
-    """Tables are (n_dates, n_assets), and returns are simple and in the base currency."""
+    """The desk's cleaned history: every factor's simple return in the base currency, by day.
+
+    Its tables are (n_dates, n_factors).
+    """
 
     dates: tuple[date, ...]
     period: Period
@@ -46,13 +51,16 @@ class Market:
     outliers: tuple[tuple[int, int], ...]  # rows and columns that looked like bad prints at first
 
     @cached_property
-    def assets(self) -> tuple[str, ...]:
-        return tuple(each.name for each in self.series)
+    def factors(self) -> Factors:
+        return Factors(Factor(each.name, "fx" if each.is_cash else "price") for each in self.series)
 
-    @cached_property
-    def is_cash(self) -> Mask:
-        """Foreign cash: a risk to hold, and nothing to invest in."""
-        return np.array([each.is_cash for each in self.series])
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.factors.names
+
+    @property
+    def columns(self) -> dict[str, int]:
+        return self.factors.columns
 
     @cached_property
     def sectors(self) -> tuple[str | None, ...]:
@@ -71,30 +79,24 @@ class Market:
     def rows(self) -> dict[date, int]:
         return {day: row for row, day in enumerate(self.dates)}
 
-    @cached_property
-    def columns(self) -> dict[str, int]:
-        return {asset: column for column, asset in enumerate(self.assets)}
-
-    def pnl_returns_as_first_seen(self, row: int) -> FloatArray:
-        booked: FloatArray = self.pnl_returns[row].copy()
-        for each in self.first_seen:
-            if each.stands_on(row):
-                booked[each.column] = each.booked[row - each.row]
-        return booked
-
-    def realised_return(self, book: Book, horizon: int, as_first_seen: bool = False) -> float:
-        """The return of buying these weights at the close and holding them.
+    def realised(
+        self, as_of: date, horizon: int, names: Sequence[str], as_first_seen: bool = False
+    ) -> ScenarioSet:
+        """What these factors really did after that close. One with no prices stays flat.
 
         `as_first_seen` leaves out what only later prices showed, such as that one was a bad print.
-        An asset with no prices at all adds nothing.
         """
-        first = self.rows[book.as_of] + 1
-        columns = np.array([self.columns.get(asset, -1) for asset in book.assets], int)
-        booked = np.where(columns >= 0, self.pnl_returns[first : first + horizon, columns], 0.0)
-        last = first + len(booked) - 1
+        first, known = self.rows[as_of] + 1, self.columns
+        columns = np.array([known.get(name, -1) for name in names], int)
+        days = np.where(columns >= 0, self.pnl_returns[first : first + horizon, columns], 0.0)
+        last = first + len(days) - 1
         for each in self.first_seen if as_first_seen else ():
             if each.stands_on(last):
                 since = max(each.row, first)
                 seen = each.booked[since - each.row : last + 1 - each.row]
-                booked[since - first :, columns == each.column] = seen[:, None]
-        return float((np.prod(1.0 + booked, axis=0) - 1.0) @ book.weights)
+                days[since - first :, columns == each.column] = seen[:, None]
+        factors = self.factors if names == self.assets else self.factors.named(names)
+        return ScenarioSet(factors, days).in_sequence()
+
+    def day_before(self, day: date) -> date:
+        return self.dates[self.rows[day] - 1]

@@ -1,6 +1,7 @@
 """Write each portfolio's report for a day, from the warehouse's views."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,9 +12,12 @@ from tailwatch.reports.index import Entry, render_index
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
 from tailwatch.tasks.desk.files import contents, remove_leftovers, write_whole
+from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_rows
+from tailwatch.warehouse.runs import state
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +26,20 @@ log = logging.getLogger(__name__)
 class Rendered:
     files: tuple[Path, ...]
     faults: tuple[str, ...]
+
+
+def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:
+    """Each portfolio on its own day, since late prices can hold one back."""
+    files: list[Path] = []
+    faults: list[str] = []
+    with desk.warehouse.read() as db:
+        for day in dict.fromkeys(days.values()):
+            options = ReportOptions.of(db, settings, (name for name in days if days[name] == day))
+            rendered = render_reports(db, day, desk.out, options)
+            files += rendered.files
+            faults += rendered.faults
+        write_index(db, desk.out, settings.models.headline, state(db, "currency") or None)
+    return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
 
 
 def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions) -> Rendered:

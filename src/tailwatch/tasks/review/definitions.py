@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.warehouse.books import portfolio_definitions
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.definitions import model_definitions, portfolio_definitions
+from tailwatch.warehouse.forecasts import model_definitions
 from tailwatch.warehouse.notices import Notice
 
 MIXED = "mixed-definitions"

@@ -1,16 +1,26 @@
 """Each portfolio's limits, measured on every day that has a forecast."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import groupby
+
+import numpy as np
 
 from tailwatch.errors import InputError
+from tailwatch.riskmodels.risk.summary import Summary
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.stored import stored_books
 from tailwatch.tasks.desk.settings.limits import SEC, Limit
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.forecast.rows import summary_of
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.calendars import A_YEAR
 from tailwatch.tasks.market.currencies import major
-from tailwatch.tasks.review.explain.stress import A_YEAR, shocked_assets
+from tailwatch.tasks.review.explain.stress import shocked_assets
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.limits import LimitRule, forget_limits_on, measure_limit
+from tailwatch.warehouse.forecasts import stored_forecasts
+from tailwatch.warehouse.limits import LimitRow, forget_limits_on, unmeasured_days
 from tailwatch.warehouse.notices import Notice
 
 SEC_YEARS = 3
@@ -28,7 +38,7 @@ def require_known_names(settings: Settings, market: Market) -> None:
                 )
 
 
-def concentration_groups(limit: Limit, market: Market) -> dict[str, str | None]:
+def _groups(limit: Limit, market: Market) -> dict[str, str | None]:
     """Each asset's group, or None for foreign cash, which counts only towards its currency."""
     if (attribute := limit.by.lower()) == "currency":
         quoted = {a: major(code)[0] for a, code in market.descriptions.column(attribute).items()}
@@ -37,27 +47,64 @@ def concentration_groups(limit: Limit, market: Market) -> dict[str, str | None]:
     return market.members(attribute) | {each.name: None for each in market.foreign_cash.values()}
 
 
+def measure(
+    limit: Limit, book: Book, risk: Summary | None, benchmark: Summary | None, market: Market
+) -> tuple[float, str | None] | None:
+    """The limited figure, with the largest member of a concentration. None if there is none yet.
+
+    `risk` and `benchmark` are the headline's forecasts at the limit's horizon.
+    """
+    if not limit.is_forecast:
+        groups, sizes = _groups(limit, market), defaultdict[str, float](float)
+        for asset, weight in book.items():
+            if group := groups.get(asset, asset if limit.by.lower() == "asset" else "(none)"):
+                sizes[group] += weight
+        largest = max(sizes, key=lambda group: abs(sizes[group]), default=None)
+        return (abs(sizes[largest]), largest) if largest else None
+    if risk is None:
+        return None
+    place = risk.confidence.index(limit.confidence)
+    value = float((risk.es if limit.measure == "es" else risk.var)[place])
+    if limit.measure == "relative-var":
+        other = float(benchmark.var[place]) if benchmark else 0.0
+        return (value / other, None) if other > 0 else None
+    return value * ((book.nav or np.nan) if limit.max_amount else 1.0), None
+
+
 def measure_limits(
     db: Database, settings: Settings, market: Market, last_days: Mapping[str, date]
 ) -> None:
-    for name, day in last_days.items():
-        forget_limits_on(db, day, name)
-        portfolio = settings.portfolios[name]
+    """On the days that lack them. The last day gets its rows anew, even with nothing to measure."""
+    headline = settings.models.headline
+    for name, last in last_days.items():
+        forget_limits_on(db, last, name)
+        rows, portfolio = [], settings.portfolios[name]
         for limit in portfolio.limits:
-            rule = LimitRule(
-                portfolio=name,
-                name=limit.label,
-                measure=limit.measure,
-                unit="money" if limit.max_amount else "fraction",
-                maximum=limit.maximum,
-                amber=limit.amber,
-                model=settings.models.headline,
-                horizon=limit.horizon,
-                confidence=limit.confidence,
-                benchmark=portfolio.benchmark,
-                attribute=limit.by.lower(),
-            )
-            measure_limit(db, rule, day, concentration_groups(limit, market))
+            horizon = limit.horizon if limit.is_forecast else None
+            days = unmeasured_days(db, name, limit.label, last, horizon)
+            for _, of_year in groupby(days, key=lambda day: day.year):  # keeps memory flat
+                span = list(of_year)
+                books = stored_books(db, span[0], span[-1])
+                stored = stored_forecasts(db, span[0], span[-1], [headline], [limit.confidence])
+                risks = {
+                    (k.as_of, k.portfolio): summary_of(v)
+                    for k, v in stored.items()
+                    if k.horizon == horizon
+                }
+                for day in span:
+                    own, other = risks.get((day, name)), risks.get((day, portfolio.benchmark or ""))
+                    book = books.get((day, name))
+                    found = measure(limit, book, own, other, market) if book else None
+                    if found or day == last:
+                        rows.append(_row(limit, day, *(found or (np.nan, None))))
+        db.insert_records("limits", rows, portfolio=name)
+
+
+def _row(limit: Limit, day: date, value: float, subject: str | None) -> LimitRow:
+    unit, known = "money" if limit.max_amount else "fraction", None if np.isnan(value) else value
+    return LimitRow(
+        day, limit.label, limit.measure, unit, subject, known, limit.maximum, limit.amber
+    )
 
 
 def short_history_notices(

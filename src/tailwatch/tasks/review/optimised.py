@@ -10,17 +10,18 @@ import pandas as pd
 from tailwatch.riskmodels.allocation.frontier import efficient_frontier
 from tailwatch.riskmodels.allocation.performance import drawdowns, drifted, follow, measure
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.models.interface import JointOutlook
-from tailwatch.riskmodels.risk.measures import expected_shortfall
 from tailwatch.riskmodels.risk.scenarios import Scenarios
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.choice import Problem
 from tailwatch.tasks.forecast.allocate.rules import Rules
-from tailwatch.tasks.forecast.day import Replay
+from tailwatch.tasks.forecast.day import RiskDays
+from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.review.explain.stress import A_YEAR
+from tailwatch.tasks.market.calendars import A_YEAR
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse import performance as stored
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import FrontierRow
 
@@ -36,7 +37,7 @@ def store_track_record(db: Database, market: Market, mandate: Mandate, book: Boo
         returns = market.pnl_returns[rows.start + 1 : rows.stop + 1]
         dates = market.dates[rows.start + 1 + delay : rows.stop + 1]
         equal = _equal_weights(
-            market.listed[rows] & ~market.is_cash, returns, mandate.rebalance_every
+            market.listed[rows] & ~market.factors.is_cash, returns, mandate.rebalance_every
         )
         ledgers = {
             "optimised": follow(weights, returns, delay),
@@ -85,12 +86,10 @@ def _in_crisis(dates: Sequence[date], returns: FloatArray, period: str) -> np.nd
     return np.asarray(spans.isin(growth.nsmallest(round(CRISIS_SHARE * len(growth))).index))
 
 
-def frontier(replay: Replay, mandate: Mandate, book: Book) -> Iterator[FrontierRow]:
+def frontier(days: RiskDays, mandate: Mandate, book: Book) -> Iterator[FrontierRow]:
     """Under the mandate's bounds, but free to trade. Past means stand in for zero ones."""
-    block, market = replay.block(book.as_of), replay.market
-    (outlook,) = replay.outlooks(mandate.model, block, book.as_of)
-    assert isinstance(outlook, JointOutlook)
-    whole = outlook.scenarios(mandate.horizon).returns
+    day, market = days.on(book.as_of), days.market
+    block, whole = day.block, day.scenarios(FitScope(mandate.model), mandate.horizon)
     free = mandate.model_copy(update={"max_turnover": None, "cost": 0.0, "target_return": None})
     problem = Problem.of(Rules.of(free, market), block, book, whole, is_held=True)
     expected, basis = problem.expected, "model" if mandate.expected_returns == "model" else "user"
@@ -99,13 +98,18 @@ def frontier(replay: Replay, mandate: Mandate, book: Book) -> Iterator[FrontierR
         expected = mandate.horizon * np.array([past.get(asset, 0.0) for asset in problem.assets])
         basis = "past"
     problem = replace(problem, returns=problem.returns[:FRONTIER_SCENARIOS], expected=expected)
-    scenarios, returns = Scenarios(problem.returns), problem.centred()
+    centred = ScenarioSet(market.factors.named(problem.assets), problem.centred(), mandate.horizon)
     points = efficient_frontier(
-        scenarios, mandate.confidence, problem.constraints, expected, FRONTIER_POINTS
+        Scenarios(problem.returns),
+        mandate.confidence,
+        problem.constraints,
+        expected,
+        FRONTIER_POINTS,
     )
     own = book.weights_on({asset: place for place, asset in enumerate(problem.assets)})
     for point, weights in [*enumerate(points, 1), (None, own)]:
-        es = expected_shortfall(-(returns @ weights), mandate.confidence)
+        pnl = revalue(replace(book, assets=problem.assets, weights=weights), centred)
+        es = pnl.distribution().expected_shortfall(mandate.confidence)
         yield FrontierRow(
             point, mandate.confidence, mandate.horizon, basis, float(expected @ weights), es
         )

@@ -17,6 +17,24 @@ CREATE VIEW weights AS SELECT
     weight  -- Fraction of net asset value; negative for a short position.
 FROM store.weights WHERE superseded_in IS NULL;
 
+-- What each portfolio held, with lots added up. A portfolio with no positions file holds its weights.
+CREATE VIEW holdings AS SELECT
+    as_of,  -- The close at which it is held.
+    portfolio,  -- The portfolio's name.
+    asset,  -- The instrument's name.
+    kind,  -- asset, cash, future, or other for one whose risk is not measured.
+    if(count(quantity) = count(*), sum(quantity), NULL) AS quantity,  -- Shares, contracts or units of cash, as delivered; NULL if not given.
+    if(count(value) = count(*), sum(value), NULL) AS value,  -- Its part of net asset value, in the base currency. A future's is its gain, not its notional.
+    if(count(weight) = count(*), sum(weight), NULL) AS weight,  -- Its exposure as a fraction of net asset value. A future's is its notional.
+    currency  -- The currency of its price, or of the cash; NULL if not stated.
+FROM (
+    FROM store.positions WHERE superseded_in IS NULL
+    UNION ALL BY NAME
+    SELECT as_of, portfolio, asset, weight, weight * nav AS value,
+        if(regexp_full_match(asset, '[A-Z]{3} cash'), 'cash', 'asset') AS kind
+    FROM main.weights JOIN main.portfolios p USING (as_of, portfolio) WHERE p.kind <> 'positions'
+) GROUP BY as_of, portfolio, asset, kind, currency;
+
 -- Fitted parameters at each refit.
 CREATE VIEW parameters AS SELECT
     fitted_on,  -- The last date of the estimation window.

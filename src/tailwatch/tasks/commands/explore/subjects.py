@@ -10,13 +10,18 @@ import numpy as np
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.gaps import fill_gaps
-from tailwatch.tasks.commands.inputs import Inputs
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.inputs import Inputs
+from tailwatch.tasks.books.revalue import revalue
+from tailwatch.tasks.books.stored import books_on
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.portfolios import open_portfolios
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import block_of
+from tailwatch.tasks.market.factors import Factors
 from tailwatch.tasks.market.lateness import WAIT_DAYS
-from tailwatch.warehouse.books import Book, booked_days, stored_books
+from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 
 
@@ -73,7 +78,7 @@ def _optimised_book(db: Database, name: str, end: date | None) -> Book:
             + (f" up to {end}. Choose a later --to, or" if end else " yet. First")
             + " use `tailwatch run`."
         )
-    return next(book for book in stored_books(db, day, day) if book.portfolio == name)
+    return books_on(db, day)[name]
 
 
 def _held_book(
@@ -82,8 +87,7 @@ def _held_book(
     market = inputs.market
     stop = bisect_right(market.dates, end or date.max)
     rows = range(max(stop - WAIT_DAYS - 1, 1), stop)
-    block = block_of(market, rows, settings.estimation, synchronise=False)
-    opened = open_portfolios(db, settings, inputs, [block])
+    opened = open_portfolios(db, inputs, Timeline(market, settings, rows))
     if name not in opened.held:
         raise InputError(opened.describe_faults())
     return opened.held[name].book_on(opened.last_days[name])
@@ -97,5 +101,7 @@ def _book_returns(book: Book, market: Market, most_missing: float) -> FloatArray
     returns = market.model_returns[:, held]
     priced = ~np.isnan(returns) @ np.abs(weights[held]) / gross
     # What is still missing after filling has never had a return, and is within `most_missing`.
-    total = np.nansum(fill_gaps(returns, len(returns)) * weights[held], axis=1)
+    factors = Factors(market.factors[column] for column in held)
+    history = ScenarioSet(factors, np.nan_to_num(fill_gaps(returns, len(returns))))
+    total = revalue(book, history).total()
     return np.where((priced > 0) & (priced >= 1.0 - most_missing - 1e-9), total, np.nan)

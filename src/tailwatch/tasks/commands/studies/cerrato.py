@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.reports.study import Claim, Table
+from tailwatch.tasks.books.revalue import realised_return
 from tailwatch.tasks.books.rules import equal_weights
 from tailwatch.tasks.books.sorts import SORT_DAYS, sorted_weights
 from tailwatch.tasks.commands.studies.experiment import Brief, pooled_coverage, rejections
@@ -48,7 +49,7 @@ def _levels(market: Market, measure: str, fifth: str, days: Sample) -> list[floa
     portfolio = Portfolio.model_validate({"weights": measure, "fifth": fifth})
     held = sorted_weights(portfolio, market, equal_weights(fifth, None, market))
     returns = [
-        market.realised_return(held.book_on(day.date()), 1) for day in days.prices.index[:-1]
+        realised_return(held.book_on(day.date()), market, 1) for day in days.prices.index[:-1]
     ]
     return list(100.0 * np.cumprod(1.0 + np.array([0.0, *returns])))
 

@@ -1,18 +1,40 @@
 """Jobs on a Dask cluster. Each carries its input, so workers need no disk and no warehouse."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+import operator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
-
-from threadpoolctl import threadpool_limits
 
 from tailwatch import __version__
 from tailwatch.errors import TailwatchError
-from tailwatch.tasks.desk.workers.jobs import Failure, Job, Result, attempt, available_cores
+from tailwatch.tasks.desk.faults import Failure
+from tailwatch.tasks.desk.workers.jobs import (
+    Calls,
+    Executor,
+    attempt_on_worker,
+    available_cores,
+    on_threads,
+)
 
 WAIT_SECONDS = 60
+JOBS_MODULE = "tailwatch.tasks.forecast.catch_up"  # slow to import, so workers do it beforehand
+
+
+@contextmanager
+def connect(address: str | None, workers: int | None = None) -> Iterator[Executor]:
+    """An executor on that Dask cluster, or with None on this machine's threads."""
+    if address is None:
+        yield on_threads(workers or available_cores())
+        return
+    with dask_client(address) as client:
+
+        def dispatch(calls: Calls) -> list[Any]:
+            futures = [client.submit(operator.call, work, pure=False) for _, work in calls]
+            return [result_of(future) for future in futures]
+
+        yield Executor(worker_threads(client), dispatch, attempt_on_worker)
 
 
 @contextmanager
@@ -51,15 +73,8 @@ def dask_client(address: str) -> Iterator[Any]:
 
 
 def _prepare_worker() -> str:
-    import tailwatch.tasks.forecast.catch_up
-
-    return tailwatch.__version__
-
-
-def attempt_on_worker(job: Job[Result]) -> Result | Failure:
-    """A worker may have joined since the run began, so each job sets the threads itself."""
-    threadpool_limits(1)
-    return attempt(job)
+    import_module(JOBS_MODULE)
+    return str(import_module("tailwatch").__version__)
 
 
 def worker_threads(client: Any) -> int:
@@ -74,19 +89,3 @@ def result_of(future: Any) -> Any:
         return future.result()
     except KilledWorker:
         return Failure("Several Dask workers died on it, perhaps for lack of memory.")
-
-
-@dataclass(frozen=True)
-class DaskRunner:
-    client: Any
-
-    @property
-    def workers(self) -> int:
-        return worker_threads(self.client)
-
-    def step(self, name: str, work: Callable[[], Result]) -> Result:
-        return work()
-
-    def map(self, jobs: Sequence[Job[Result]]) -> list[Result | Failure]:
-        futures = [self.client.submit(attempt_on_worker, job, pure=False) for job in jobs]
-        return [result_of(future) for future in futures]

@@ -4,24 +4,31 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
-from tailwatch.tasks.desk.workers.cluster import attempt_on_worker
-from tailwatch.tasks.desk.workers.jobs import Failure, Job, Result, Runner
+from tailwatch.tasks.desk.faults import Failure
+from tailwatch.tasks.desk.workers.jobs import Executor, Job, attempt_on_worker
 
 
 @contextmanager
-def in_processes(runner: Runner) -> Iterator[Runner]:
-    """The runner still names and watches each job. A process does the work."""
+def in_processes(executor: Executor) -> Iterator[Executor]:
+    """The executor still names and watches each job. A process does the work."""
     # Not forked: DuckDB and Prefect have threads of their own.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(runner.workers, context, _end_with_parent)
+    pool = ProcessPoolExecutor(executor.workers, context, _end_with_parent)
+
+    def delegate(job: Job[Any]) -> Any:
+        try:
+            return pool.submit(attempt_on_worker, job).result()
+        except Exception as error:  # such as a process that ran out of memory
+            return Failure.of(error)
+
     try:
-        yield _Delegating(runner, pool)
+        yield replace(executor, attempt=delegate)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -34,32 +41,3 @@ def _end_with_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C prints no traceback
     threading.Thread(target=watch, daemon=True).start()
-
-
-@dataclass(frozen=True)
-class _Delegated:
-    job: Job[Any]
-    pool: Executor
-
-    @property
-    def label(self) -> str:
-        return self.job.label
-
-    def run(self) -> Any:
-        return self.pool.submit(attempt_on_worker, self.job).result()
-
-
-@dataclass(frozen=True)
-class _Delegating:
-    runner: Runner
-    pool: Executor
-
-    @property
-    def workers(self) -> int:
-        return self.runner.workers
-
-    def step(self, name: str, work: Callable[[], Result]) -> Result:
-        return self.runner.step(name, work)
-
-    def map(self, jobs: Sequence[Job[Result]]) -> list[Result | Failure]:
-        return self.runner.map([_Delegated(job, self.pool) for job in jobs])

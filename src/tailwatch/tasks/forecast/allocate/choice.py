@@ -12,10 +12,12 @@ from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.variance import NORMAL_ES, minimum_variance
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.scenarios import Scenarios
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.rules import Rules
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
+from tailwatch.tasks.market.scenarios import ScenarioSet
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Problem:
 
     @classmethod
     def of(
-        cls, rules: Rules, block: Block, day_book: Book, scenarios: FloatArray, is_held: bool
+        cls, rules: Rules, block: Block, day_book: Book, scenarios: ScenarioSet, is_held: bool
     ) -> "Problem":
         """`day_book` is what is traded from; with `is_held`, a real book, whose every line stays.
 
@@ -35,11 +37,12 @@ class Problem:
         """
         columns = np.flatnonzero(block.investable(day_book.as_of))
         assets = [block.assets[column] for column in columns]
-        returns = scenarios if len(columns) == len(block.assets) else scenarios[:, columns]
+        moves = scenarios.moves
+        returns = moves if len(columns) == len(block.assets) else moves[:, columns]
         places = {asset: place for place, asset in enumerate(assets)}
         stuck = [place for place, asset in enumerate(day_book.assets) if asset not in places]
         if is_held and stuck:
-            returns = np.hstack([returns, block.held_returns(day_book, scenarios)[:, stuck]])
+            returns = np.hstack([returns, revalue(day_book, scenarios).returns[:, stuck]])
             assets += [day_book.assets[place] for place in stuck]
         held = None
         if is_held or len(stuck) < len(day_book.assets):

@@ -7,31 +7,24 @@ from datetime import date
 import numpy as np
 
 from tailwatch.riskmodels.allocation.errors import AllocationError
-from tailwatch.riskmodels.allocation.performance import drifted
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.models.interface import Fit, JointOutlook
+from tailwatch.riskmodels.models.interface import Fit
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import drifted_book
 from tailwatch.tasks.forecast.allocate.choice import Problem
 from tailwatch.tasks.forecast.allocate.rules import Rules
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse.notices import Notice
-
-
-def drifted_book(book: Book, returns: FloatArray, columns: Mapping[str, int]) -> Book:
-    """After a day of the market's returns. An asset with no column does not move."""
-    own = np.append(returns, 0.0)[[columns.get(asset, -1) for asset in book.assets]]
-    return replace(book, weights=drifted(book.weights, own))
 
 
 @dataclass(frozen=True)
 class Day:
-    """Arrays run over all the market's assets."""
-
     as_of: date
     is_due: bool  # for rebalancing
     nav: float | None
-    returns: FloatArray  # of that day, by which the weights of the day before have drifted
-    lot_values: FloatArray | None
+    moves: ScenarioSet  # of that day, by which the weights of the day before have drifted
+    lot_values: FloatArray | None  # for each factor of `moves`
     start: Book | None  # the held portfolio that the choice starts from
 
 
@@ -47,7 +40,6 @@ class AllocationJob:
     rules: Rules
     block: Block
     fit: Fit
-    columns: Mapping[str, int]  # the market's
     days: tuple[Day, ...]
     earlier: Mapping[date, Book]  # by day, the stored book of the day before
 
@@ -71,9 +63,8 @@ class AllocationJob:
                 found.notices += self._drift_notices(book)
             else:
                 _, outlook = next(outlooks)
-                assert isinstance(outlook, JointOutlook)
                 try:
-                    book = self._choose(outlook.scenarios(mandate.horizon).returns, book, day)
+                    book = self._choose(block.scenarios(outlook, mandate.horizon), book, day)
                 except AllocationError as error:
                     if before is None:
                         raise
@@ -85,14 +76,14 @@ class AllocationJob:
     def _drifted(self, book: Book | None, day: Day) -> Book:
         if book is None:
             return Book(day.as_of, self.name, (), np.zeros(0), day.nav)
-        return replace(drifted_book(book, day.returns, self.columns), as_of=day.as_of, nav=day.nav)
+        return replace(drifted_book(book, day.moves), as_of=day.as_of, nav=day.nav)
 
-    def _choose(self, scenarios: FloatArray, own: Book, day: Day) -> Book:
+    def _choose(self, scenarios: ScenarioSet, own: Book, day: Day) -> Book:
         problem = Problem.of(self.rules, self.block, day.start or own, scenarios, bool(day.start))
         lots = None
         if day.lot_values is not None and day.nav:
             values = np.append(day.lot_values, 1.0)
-            lots = values[[self.columns.get(a, -1) for a in problem.assets]] / day.nav
+            lots = values[[day.moves.factors.columns.get(a, -1) for a in problem.assets]] / day.nav
         places = {asset: place for place, asset in enumerate(problem.assets)}
         generator = self.block.draws(self.name, "evolve").generator(day.as_of.toordinal())
         # A block that runs beside the one before lacks it, and a start shows in the last bits.

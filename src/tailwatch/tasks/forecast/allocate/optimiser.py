@@ -3,19 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Self
 
 import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.allocation.feasibility import require_feasible
 from tailwatch.riskmodels.models.interface import Fit
+from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.job import AllocationJob, Day
-from tailwatch.tasks.forecast.allocate.rules import Rules
+from tailwatch.tasks.forecast.allocate.rules import Rules, describe_optimiser
+from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
+from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.warehouse.database import Database
 
 
 @dataclass(frozen=True)
@@ -27,33 +31,43 @@ class Optimiser:
     first_day: date  # from which rebalancing days are counted
     contracts: Contracts
 
+    kind = "optimised"
+
+    @classmethod
+    def of(cls, db: Database, timeline: Timeline, name: str, last_day: date) -> Self:
+        """Checked from cash. What depends on holdings or scenarios shows only on its day."""
+        market, mandate = timeline.market, timeline.settings.portfolios[name]
+        rules, block = Rules.of(mandate, market), timeline.block(last_day)
+        if mandate.lot_size and any(each.is_returns for each in market.series):
+            raise InputError('"lot_size" needs prices, and some assets have only returns.')
+        assets = [block.assets[column] for column in np.flatnonzero(block.investable(last_day))]
+        if not mandate.start_from:
+            require_feasible(rules.constraints(assets, np.ones(len(assets), bool), None))
+        contracts = Contracts.of(db, timeline.settings, market, name)
+        return cls(name, rules, mandate.nav, market, timeline.dates[0], contracts)
+
     @property
     def mandate(self) -> Mandate:
         return self.rules.mandate
 
-    def require_feasible(self, block: Block, day: date) -> None:
-        """From cash. What depends on the holdings or the scenarios shows only on its day."""
-        mandate = self.mandate
-        if mandate.lot_size and any(each.is_returns for each in self.market.series):
-            raise InputError('"lot_size" needs prices, and some assets have only returns.')
-        assets = [block.assets[column] for column in np.flatnonzero(block.investable(day))]
-        if not mandate.start_from:
-            require_feasible(self.rules.constraints(assets, np.ones(len(assets), bool), None))
+    @property
+    def scope(self) -> FitScope:
+        return FitScope(self.mandate.model)
 
-    def day_before(self, day: date) -> date:
-        return self.market.dates[self.market.rows[day] - 1]
+    @property
+    def description(self) -> str:
+        return describe_optimiser(self.mandate)
 
     def job(
         self, block: Block, fit: Fit, days: Sequence[date], books: Mapping[tuple[date, str], Book]
     ) -> AllocationJob:
         """`books` has the held books of these days, and this portfolio's that are known."""
-        before = {day: books.get((self.day_before(day), self.name)) for day in days}
+        before = {day: books.get((self.market.day_before(day), self.name)) for day in days}
         return AllocationJob(
             self.name,
             self.rules,
             block,
             fit,
-            self.market.columns,
             tuple(self._day(day, books) for day in days),
             {day: book for day, book in before.items() if book},
         )
@@ -72,4 +86,5 @@ class Optimiser:
             sizes = np.nan_to_num([self.contracts.size(each) for each in market.assets], nan=1.0)
             lot_values = mandate.lot_size * sizes * np.array(prices)
         nav = self.nav or (start.nav if start else None)
-        return Day(day, is_due, nav, market.pnl_returns_as_first_seen(row), lot_values, start)
+        moves = market.realised(market.day_before(day), 1, market.assets, as_first_seen=True)
+        return Day(day, is_due, nav, moves, lot_values, start)

@@ -1,6 +1,6 @@
 """Why the headline has moved: one thing is changed at a time, from the last report to this one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -8,16 +8,16 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.contributions import with_margins_of
-from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
-from tailwatch.tasks.forecast.day import Replay
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import revalue
+from tailwatch.tasks.forecast.day import RiskDays
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse.explanations import ChangeRow
 from tailwatch.warehouse.forecasts import ForecastRow
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredForecast:
     """What the warehouse has of one portfolio on one day."""
 
     book: Book
@@ -29,38 +29,29 @@ class Stored:
 class Changes:
     """Between two days. The scenarios serve every portfolio."""
 
-    replay: Replay
+    days: RiskDays
     since: date
-    block: Block
-    scenarios: FloatArray
+    as_of: date
 
     @cached_property
-    def _steps(self) -> tuple[Block, FloatArray, FloatArray, FloatArray]:
-        """Under the earlier fit: then, with today's volatilities, and with its correlations too."""
-        day = self.block.dates[-1]
-        if self.since >= self.block.fitted_on:
-            old, (then,), now = (
-                self.block,
-                self.replay.scenarios(self.block, self.since),
-                self.scenarios,
-            )
-        else:
-            old = self.replay.block(self.since, until=day)
-            then, now = self.replay.scenarios(old, self.since, day)
-        return old, then, with_margins_of(then, now), now
+    def _steps(self) -> tuple[ScenarioSet, ScenarioSet, ScenarioSet, ScenarioSet]:
+        """Under the earlier fit: then, with today's volatilities, and now. Then under today's."""
+        days, today = self.days, self.days.on(self.as_of)
+        then = days.under_fit_of(self.since, self.since).scenarios(days.attribution)
+        now = refitted = today.scenarios(days.attribution)
+        if self.since < today.block.fitted_on:
+            now = days.under_fit_of(self.since, self.as_of).scenarios(days.attribution)
+        return then, replace(then, moves=with_margins_of(then.moves, now.moves)), now, refitted
 
-    def explain(self, before: Stored, after: Stored) -> list[ChangeRow]:
+    def explain(self, before: StoredForecast, after: StoredForecast) -> list[ChangeRow]:
         levels = after.headline.confidence
-        old, *steps = self._steps
 
-        def risk(scenarios: FloatArray, block: Block, book: Book) -> FloatArray:
-            losses = -(scenarios @ block.exposure(book))
-            return np.array(
-                [[value_at_risk(losses, c), expected_shortfall(losses, c)] for c in levels]
-            )
+        def risk(book: Book, scenarios: ScenarioSet) -> FloatArray:
+            pnl = revalue(book, scenarios).distribution()
+            return np.array([[pnl.value_at_risk(c), pnl.expected_shortfall(c)] for c in levels])
 
-        start, end = risk(steps[0], old, before.book), risk(self.scenarios, self.block, after.book)
-        moved, volatile, correlated = (risk(each, old, after.book) for each in steps)
+        start = risk(before.book, self._steps[0])
+        moved, volatile, correlated, end = (risk(after.book, each) for each in self._steps)
         # The copula as it was issued. It differs from the replay where prices have changed since.
         issued = (
             _figures(before.copula) if before.copula else start,

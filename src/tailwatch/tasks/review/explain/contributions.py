@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.contributions import best_hedges, stand_alone_es, tail_of
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import revalue
+from tailwatch.tasks.forecast.day import RiskDay
+from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book
 from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow, HedgeRow
 from tailwatch.warehouse.forecasts import ForecastRow
 
@@ -19,26 +20,26 @@ NOT_GROUPS = {"name", "multiplier"}
 
 
 @dataclass(frozen=True)
-class Sources:
+class Contributions:
     """Measured on the copula's scenarios, and scaled to the headline's figures."""
 
     market: Market
-    block: Block
-    copula: str
-    scenarios: FloatArray
+    day: RiskDay
+    copula: FitScope
 
     def explain(self, book: Book, headline: ForecastRow) -> Explanation:
-        found, weights = Explanation(), book.weights
-        held = self.block.held_returns(book, self.scenarios)
-        losses, levels = -(held @ weights), np.array(headline.confidence)
+        found, weights, block = Explanation(), book.weights, self.day.block
+        scenarios = self.day.scenarios(self.copula)
+        pnl = revalue(book, scenarios)
+        held, losses, levels = pnl.returns, -pnl.total(), np.array(headline.confidence)
         groups = [("asset", asset, [place]) for place, asset in enumerate(book.assets)]
         larger = list(self._groups(book))
         alone = stand_alone_es(held, weights, levels)
         if larger:
-            together = np.column_stack([held[:, places] @ weights[places] for *_, places in larger])
+            together = pnl.by(places for *_, places in larger)
             alone = np.hstack([alone, stand_alone_es(together, np.ones(len(larger)), levels)])
         losing = np.count_nonzero(held * np.sign(weights) < 0, axis=1) / max(len(weights), 1)
-        tradable = np.flatnonzero(self.block.trading[self.block.dates.index(book.as_of)])
+        tradable = np.flatnonzero(block.trading[block.dates.index(book.as_of)])
         largest = max(float(np.abs(weights).sum()), 1.0)
         for level, var, es, stand_alone in zip(
             headline.confidence, headline.var, headline.es, alone, strict=True
@@ -56,7 +57,7 @@ class Sources:
             found.explanations.append(
                 ExplanationRow(
                     level,
-                    self.copula,
+                    self.copula.model,
                     var_factor,
                     es_factor,
                     total,
@@ -66,8 +67,10 @@ class Sources:
                 )
             )
             found.hedges += [
-                HedgeRow(level, self.block.assets[each.column], each.trade, es_factor * each.es)
-                for each in best_hedges(self.scenarios, losses, tradable, level, largest)[:N_HEDGES]
+                HedgeRow(level, block.assets[each.column], each.trade, es_factor * each.es)
+                for each in best_hedges(scenarios.moves, losses, tradable, level, largest)[
+                    :N_HEDGES
+                ]
             ]
         return found
 

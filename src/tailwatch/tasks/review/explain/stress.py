@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -10,15 +10,17 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.stress import passed_on, with_proxies, worst_period
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.limits import Shock
+from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market.calendars import A_YEAR
 from tailwatch.tasks.market.groups import named_groups
-from tailwatch.warehouse.books import Book
+from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse.explanations import StressRow
 
 N_WORST_DAYS, STRESSED_CONFIDENCE = 5, 0.975
-A_YEAR = {"day": 250, "week": 52, "month": 12}
 # From the close before each to the close at its worst.
 CRISES = {
     "Black Monday": (date(1987, 10, 13), date(1987, 10, 19)),
@@ -52,10 +54,8 @@ def shocked_assets(name: str, shock: Shock, market: Market) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Stress:
-    market: Market
-    block: Block
-    scenarios: FloatArray
-    shocks: Mapping[str, Shock]
+    days: RiskDays
+    as_of: date
 
     def explain(self, book: Book) -> list[StressRow]:
         return [*self._history(book), *self._shocks(book)] if book.assets else []
@@ -63,67 +63,69 @@ class Stress:
     @cached_property
     def _past(self) -> tuple[FloatArray, FloatArray]:
         """Returns from the market's second row, NaN where there is none to use, and their mean."""
-        market, rows = self.market, slice(1, self.market.rows[self.block.dates[-1]] + 1)
+        market = self.days.market
+        rows = slice(1, market.rows[self.as_of] + 1)
         booked = market.pnl_returns[rows]
         unbelieved = np.isnan(market.model_returns[rows]) & (booked != 0)
         known = market.listed[rows] & market.listed[: rows.stop - 1] & ~unbelieved
-        counted = known & ~market.is_cash
+        counted = known & ~market.factors.is_cash
         mean = (booked * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
         return np.where(known, booked, np.nan), mean
 
     def _history(self, book: Book) -> Iterator[StressRow]:
-        past, mean = self._past
-        dates, weights = self.market.dates[1 : len(past) + 1], book.weights
-        columns = np.array([self.market.columns.get(asset, -1) for asset in book.assets])
+        (past, mean), market = self._past, self.days.market
+        dates, weights = market.dates[1 : len(past) + 1], book.weights
+        columns = np.array([market.columns.get(asset, -1) for asset in book.assets])
         known = np.where(columns >= 0, past[:, columns], np.nan)
-        returns = with_proxies(known, mean)
+        history = ScenarioSet(market.factors.named(book.assets), with_proxies(known, mean))
         proxied = np.isnan(known) @ np.abs(weights) / np.abs(weights).sum()
 
         def held_through(kind: str, name: str, first: int, end: int) -> StressRow:
-            gains = (np.prod(1.0 + returns[first:end], axis=0) - 1.0) * weights
-            worst = book.assets[gains.argmin()] if gains.min() < 0 else None
+            loss, worst = _loss(book, history.in_sequence(slice(first, end)))
             share = float(proxied[first:end].mean())
-            return StressRow(kind, name, dates[first], dates[end - 1], -gains.sum(), share, worst)
+            return StressRow(kind, name, dates[first], dates[end - 1], loss, share, worst)
 
-        daily = returns @ weights
+        daily = revalue(book, history).total()
         for row in np.argsort(daily, kind="stable")[:N_WORST_DAYS].tolist():
             yield held_through("worst day", str(dates[row]), row, row + 1)
         for name, (before, last) in CRISES.items():
             first, end = bisect_right(dates, before), bisect_right(dates, last)
-            if self.market.dates[0] <= before and last <= dates[-1] and first < end:
+            if market.dates[0] <= before and last <= dates[-1] and first < end:
                 yield held_through("crisis", name, first, end)
-        if (length := A_YEAR[self.market.period]) <= len(daily):
+        if (length := A_YEAR[market.period]) <= len(daily):
             first, es = worst_period(daily, length, STRESSED_CONFIDENCE)
             name = f"{100 * STRESSED_CONFIDENCE:g}% ES in the worst twelve months"
             share = float(proxied[first : first + length].mean())
             yield StressRow("stressed es", name, dates[first], dates[first + length - 1], es, share)
 
     @cached_property
-    def _shocked(self) -> dict[str, tuple[dict[str, float], FloatArray]]:
-        found = {}
-        for name, shock in self.shocks.items():
-            sizes = shocked_assets(name, shock, self.market)
-            modelled = {
-                self.block.columns[a]: s for a, s in sizes.items() if a in self.block.columns
-            }
+    def _shocked(self) -> dict[str, tuple[ScenarioSet, ScenarioSet]]:
+        """Each shock alone, and with the other factors following it."""
+        found, market = {}, self.days.market
+        drawn = self.days.on(self.as_of).scenarios(self.days.attribution)
+        known = drawn.factors.columns
+        for name, shock in self.days.settings.stress.items():
+            sizes = shocked_assets(name, shock, market)
+            modelled = {known[asset]: size for asset, size in sizes.items() if asset in known}
             columns, shocks = np.array(list(modelled), int), np.array(list(modelled.values()))
-            found[name] = sizes, passed_on(self.scenarios, columns, shocks)
+            moves = dict(zip(known, passed_on(drawn.moves, columns, shocks), strict=True)) | sizes
+            stand_in = drawn.stand_in and drawn.stand_in.widened(len(moves))
+            found[name] = _single(market, sizes), replace(_single(market, moves), stand_in=stand_in)
         return found
 
     def _shocks(self, book: Book) -> Iterator[StressRow]:
-        gross = np.abs(book.weights).sum()
-        for name, (sizes, returns) in self._shocked.items():
-            direct = np.array([sizes.get(asset, np.nan) for asset in book.assets])
-            passed = self.block.held_returns(book, returns[None, :])[0]
-            gains = np.where(np.isnan(direct), passed, direct) * book.weights
-            unknown = [abs(w) for a, w in self.block.unmodelled(book).items() if a not in sizes]
-            yield StressRow(
-                "shock",
-                name,
-                None,
-                None,
-                -gains.sum(),
-                sum(unknown) / gross,
-                book.assets[gains.argmin()] if gains.min() < 0 else None,
-                -np.nan_to_num(direct) @ book.weights + 0.0,
-            )
+        for name, (direct, followed) in self._shocked.items():
+            loss, worst = _loss(book, followed)
+            unknown = book.outside(followed.factors.columns).values()
+            share = sum(map(abs, unknown)) / np.abs(book.weights).sum()
+            yield StressRow("shock", name, None, None, loss, share, worst, _loss(book, direct)[0])
+
+
+def _single(market: Market, moves: Mapping[str, float]) -> ScenarioSet:
+    return ScenarioSet(market.factors.named(moves), np.array([list(moves.values())]))
+
+
+def _loss(book: Book, scenario: ScenarioSet) -> tuple[float, str | None]:
+    """With the asset that loses most, if any does."""
+    (gains,) = revalue(book, scenario).by_asset()
+    return 0.0 - gains.sum(), book.assets[gains.argmin()] if gains.min() < 0 else None

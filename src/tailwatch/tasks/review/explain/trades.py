@@ -5,32 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.measures import expected_shortfall
+from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
-from tailwatch.tasks.forecast.allocate.job import drifted_book
-from tailwatch.tasks.forecast.day import Replay
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.warehouse.books import Book, stored_books
+from tailwatch.tasks.books.revalue import drifted_book, revalue
+from tailwatch.tasks.books.stored import books_on
+from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
 
 
 @dataclass(frozen=True)
 class Trades:
-    replay: Replay
-    block: Block
-    scenarios: FloatArray
+    days: RiskDays
     books: Mapping[str, Book]  # the day's, by portfolio
 
     def explain(self, book: Book, found: Explanation) -> None:
+        scenarios = self.days.on(book.as_of).scenarios(self.days.attribution)
         for held, target in self._pairs(book):
-            mandate = self.replay.settings.portfolios[target.portfolio]
+            mandate = self.days.settings.portfolios[target.portfolio]
             rows = list(self._between(held, target))
             turnover = sum(abs(each.weight_after - each.weight_before) for each in rows)
             before, after = (
-                expected_shortfall(
-                    -(self.scenarios @ self.block.exposure(each)), mandate.confidence
-                )
+                revalue(each, scenarios).distribution().expected_shortfall(mandate.confidence)
                 for each in (held, target)
             )
             found.trades += rows
@@ -50,7 +45,7 @@ class Trades:
 
         An optimised one comes from where it starts, or from its own weights of the day before.
         """
-        portfolios, market = self.replay.settings.portfolios, self.replay.market
+        portfolios, market = self.days.settings.portfolios, self.days.market
         mandate = portfolios[book.portfolio]
         if not mandate.optimise:
             starts = {n: portfolios[n].start_from for n in self.books if portfolios[n].optimise}
@@ -58,23 +53,16 @@ class Trades:
             yield from ((book, self.books[name]) for name in starts if starts[name] == wanted)
         elif mandate.start_from and mandate.start_from in self.books:
             yield self.books[mandate.start_from], book
-        else:
-            row = market.rows[book.as_of]
-            for each in stored_books(self.replay.db, market.dates[row - 1], market.dates[row - 1]):
-                if each.portfolio == book.portfolio:
-                    yield (
-                        drifted_book(each, market.pnl_returns_as_first_seen(row), market.columns),
-                        book,
-                    )
+        elif own := books_on(self.days.db, market.day_before(book.as_of)).get(book.portfolio):
+            happened = market.realised(own.as_of, 1, own.assets, as_first_seen=True)
+            yield drifted_book(own, happened), book
 
     def _between(self, held: Book, target: Book) -> Iterator[TradeRow]:
-        market, assets = self.replay.market, sorted({*held.assets, *target.assets})
-        columns, row = (
-            {asset: column for column, asset in enumerate(assets)},
-            market.rows[target.as_of],
-        )
+        market, assets = self.days.market, sorted({*held.assets, *target.assets})
+        columns = {asset: column for column, asset in enumerate(assets)}
+        row = market.rows[target.as_of]
         before, after = held.weights_on(columns), target.weights_on(columns)
-        contracts = Contracts.of(self.replay.db, self.replay.settings, market, held.portfolio)
+        contracts = Contracts.of(self.days.db, self.days.settings, market, held.portfolio)
         for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist():
             price, place = None, market.columns.get(assets[column])
             if (

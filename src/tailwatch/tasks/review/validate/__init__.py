@@ -1,1 +1,1 @@
-"""The evidence beyond single backtests: comparisons, regulatory counts and model health."""
+"""The evidence on each model: backtests, comparisons, regulatory counts and model health."""

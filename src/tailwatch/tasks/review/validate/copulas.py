@@ -1,27 +1,12 @@
-"""Each copula's daily log score, and Diks' test between copulas."""
+"""Diks' test between copulas, on their daily log scores."""
 
-import zlib
 from datetime import date
 from itertools import permutations
 
-import numpy as np
-
-from tailwatch.riskmodels.copulas.densities import ScoredOutlook
-from tailwatch.riskmodels.models.interface import Outlook
 from tailwatch.riskmodels.validation.comparison import diebold_mariano
 from tailwatch.riskmodels.validation.result import MIN_DAYS, Result, Verdict, not_testable
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.validation import LogScoreRow, log_scores, replace_day
-
-
-def log_score_rows(outlook: Outlook, day: date, model: str) -> list[LogScoreRow]:
-    """One row, or none if the model or the day has no score."""
-    score = outlook.log_score() if isinstance(outlook, ScoredOutlook) else None
-    if score is None or not np.isfinite(score.value):
-        return []
-    present = score.scores[~np.isnan(score.scores)]
-    fingerprint = zlib.crc32(np.rint(1e4 * present).astype("<i8").tobytes())
-    return [LogScoreRow(day, model, score.value, len(present), fingerprint)]
+from tailwatch.warehouse.validation import log_scores, replace_day
 
 
 def store_copula_comparisons(db: Database, as_of: date) -> None:

@@ -1,14 +1,11 @@
-"""Model health: examined at each refit, and summed up for each reported day."""
+"""Model health, summed up for each reported day."""
 
 from datetime import date
 
-from tailwatch.riskmodels.models.interface import Fit
-from tailwatch.riskmodels.validation.health import Examinable, examine
-from tailwatch.tasks.market.blocks import Block
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice, store_notices, withdraw_notices
 from tailwatch.warehouse.runs import latest_run
-from tailwatch.warehouse.validation import HealthRow, unusual_health
+from tailwatch.warehouse.validation import unusual_health
 
 MODEL_HEALTH = "model-health"
 NAMED_ASSETS = 5
@@ -22,26 +19,6 @@ FINDINGS = {
     "kolmogorov-smirnov": "The fitted distribution misses the returns (Kolmogorov-Smirnov)",
     "cramer-von-mises": "The fitted distribution misses the returns (Cramér-von Mises)",
 }
-
-
-def health_rows(fit: Fit, block: Block, model: str) -> list[HealthRow]:
-    if not isinstance(fit, Examinable):
-        return []
-    return [
-        HealthRow(
-            block.fitted_on,
-            model,
-            None if check.asset is None else block.assets[check.asset],
-            check.test,
-            check.result.statistic,
-            check.result.p_value,
-            check.adjusted_p_value,
-            check.result.verdict.value,
-            check.unusual,
-            check.result.reason,
-        )
-        for check in examine(fit, block.window().returns)
-    ]
 
 
 def store_health_notices(db: Database, as_of: date, model: str) -> None:

@@ -1,0 +1,87 @@
+"""Instruments, positions in them, and the book that they make up."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.warehouse.notices import Notice
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A thing that can be held: its terms, with no price and no size.
+
+    `risks` names the factors that it gains with (+1) or loses with (-1), in proportion to its
+    exposure. A future in euros has its own price, less the euro. Base cash has none.
+    """
+
+    name: str
+    kind: Literal["asset", "cash", "future", "other"]
+    risks: tuple[tuple[str, int], ...] = ()
+    currency: str | None = None
+    label: str = ""  # the file's own word for its kind
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The sizes in which instruments are held at one close. NaN is a size that is not known."""
+
+    instruments: tuple[Instrument, ...]
+    quantities: FloatArray  # as delivered
+    values: FloatArray  # each one's part of net asset value, in the base currency
+    weights: FloatArray  # each one's exposure, as a fraction of net asset value
+
+
+@dataclass(frozen=True)
+class Book:
+    """A portfolio at one close.
+
+    Its positions are netted to one exposure for each risk factor: `weights` on `assets`, as
+    fractions of net asset value, with the remainder in cash. That is all that revaluing needs.
+    """
+
+    as_of: date
+    portfolio: str
+    assets: tuple[str, ...]  # sorted
+    weights: FloatArray
+    nav: float | None
+    back_cast: bool = False  # positions from a later date, applied to this one
+    positions: Positions | None = None  # only while it comes fresh from a file
+
+    def weights_on(self, columns: Mapping[str, int]) -> FloatArray:
+        """The weights, laid out by each asset's column. An asset with none is left out."""
+        laid_out = np.zeros(len(columns) + 1)
+        laid_out[[columns.get(asset, -1) for asset in self.assets]] = self.weights
+        return laid_out[:-1]
+
+    def items(self) -> Iterable[tuple[str, float]]:
+        return zip(self.assets, self.weights.tolist(), strict=True)
+
+    def outside(self, columns: Mapping[str, int]) -> dict[str, float]:
+        """The weights of the assets that have no column."""
+        return {asset: weight for asset, weight in self.items() if asset not in columns}
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """A portfolio whose book on each day is given by a file or a rule, and not optimised."""
+
+    kind: str
+    description: str
+    book_on: Callable[[date], Book]
+    notices_on: Callable[[date], list[Notice]] = lambda day: []
+
+
+def netted(instruments: Sequence[Instrument], shares: FloatArray) -> tuple[list[str], FloatArray]:
+    """From exposures (n_days, n_instruments), the factors at risk and (n_days, n_factors)."""
+    assets = sorted({asset for each in instruments for asset, _ in each.risks})
+    columns = {asset: column for column, asset in enumerate(assets)}
+    weights = np.zeros((len(shares), len(assets)))
+    for instrument, share in zip(instruments, shares.T, strict=True):
+        for asset, sign in instrument.risks:
+            weights[:, columns[asset]] += sign * share
+    return assets, weights
