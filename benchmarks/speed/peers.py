@@ -23,7 +23,7 @@ from tailwatch.riskmodels.margins.variances import Gjr
 from tailwatch.riskmodels.models.interface import Window
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.risk.measures import expected_shortfall
-from tailwatch.riskmodels.risk.scenarios import Draws, Scenarios
+from tailwatch.riskmodels.risk.scenarios import Draws
 
 WINDOW, REFIT, DAYS = 1500, 50, 1000
 warnings.simplefilter("ignore")
@@ -113,7 +113,7 @@ def min_es() -> Iterator[str]:
     returns = next(simulated(US89, 10_000)).scenarios().returns
     returns, bounds = returns - returns.mean(axis=0), Constraints(np.zeros(89), np.ones(89))
     their_min_es(returns[:200])
-    ours, own = timed(lambda: minimum_es(Scenarios(returns), 0.975, bounds), 5)
+    ours, own = timed(lambda: minimum_es(returns, 0.975, bounds), 5)
     theirs, other = timed(lambda: their_min_es(returns))
     es = [expected_shortfall(-returns @ weights, 0.975) for weights in (ours, theirs)]
     assert abs(es[0] / es[1] - 1) < 1e-6, es

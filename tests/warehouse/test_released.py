@@ -79,3 +79,20 @@ def test_what_if_prints_the_released_figures(desk_after, portfolio):
     found, is_exact = make.what_if(desk, portfolio), fits_as_released(desk)
     for line, released in zip(found, RELEASED["what-if"][portfolio], strict=True):
         assert [line[key] for key in released] == list(near(released, released.values(), is_exact))
+
+
+def test_the_days_of_a_released_desk_have_holdings_from_their_weights(desk_after):
+    query = """SELECT asset, kind, quantity, value FROM holdings
+        WHERE portfolio = 'core' AND as_of = '2019-12-30' AND asset IN ('AAA', 'FUT', 'PRIVATE')
+        ORDER BY asset"""
+    share, *_ = today = desk_after("today").rows(query)
+    assert [row[:3] for row in today] == [
+        ("AAA", "asset", 3000),
+        ("FUT", "future", 20),
+        ("PRIVATE", "asset", None),
+    ]
+    assert desk_after("released").rows(query) == [
+        ("AAA", "asset", None, pytest.approx(share[3])),
+        ("FUT", "future", None, None),
+        ("PRIVATE", "asset", None, pytest.approx(25_000)),
+    ]

@@ -16,9 +16,7 @@ from tailwatch.flows.console import (
     open_desk,
     run_command,
 )
-from tailwatch.flows.explore import explore
 from tailwatch.flows.launch import launch_night
-from tailwatch.flows.models import models
 from tailwatch.flows.output import Format, print_rows
 from tailwatch.flows.read import read
 from tailwatch.flows.study import study
@@ -109,8 +107,37 @@ def check(desk: DeskOption = HERE) -> None:
         print(line)
 
 
-app.command()(explore)
-app.command()(models)
+@app.command()
+def explore(
+    first: Annotated[str, typer.Argument(metavar="A", help="An asset or a portfolio.")],
+    second: Annotated[str, typer.Argument(metavar="B", help="Another.")],
+    start: Annotated[date | None, date_option("--from", "Default: the first shared day.")] = None,
+    end: Annotated[date | None, date_option("--to", "Default: the last shared day.")] = None,
+    desk: DeskOption = HERE,
+) -> None:
+    """Examine how two assets or portfolios depend on each other, on one page."""
+    from tailwatch.tasks.commands.explore.command import explore_pair
+
+    written = explore_pair(open_desk(desk), (first, second), start, end)
+    finish(written.files, written.faults)
+
+
+@app.command()
+def models(
+    desk: DeskOption = HERE,
+    names: Annotated[bool, typer.Option("--names", help="Print the names alone.")] = False,
+    output: Annotated[Format, typer.Option("--format", help="How to print them.")] = Format.TABLE,
+) -> None:
+    """List the presets, and the models that a desk defines."""
+    from tailwatch.tasks.commands.catalogue import list_models
+
+    rows = list_models(open_desk(desk).settings_file)
+    if names:
+        print("\n".join(row.model for row in rows))
+    else:
+        print_rows(rows[0]._fields, rows, output)
+
+
 app.command()(read)
 app.command()(study)
 app.command()(what_if)

@@ -8,11 +8,7 @@ from prefect import State, task
 from prefect.cache_policies import NO_CACHE
 
 from tailwatch.errors import TransientError
-from tailwatch.tasks.desk.workers.cluster import (
-    dask_client,
-    result_of,
-    worker_threads,
-)
+from tailwatch.tasks.desk.workers.cluster import dask_client, result_of, worker_threads
 from tailwatch.tasks.desk.workers.jobs import Calls, Executor, attempt_on_worker, available_cores
 from tailwatch.tasks.desk.workers.steps import Steps
 

@@ -43,6 +43,8 @@ SECTIONS: dict[str, Callable[[Report], object | None]] = {
     "weights": weights.build,
     "notices": notices.build_list,
 }
+_FORMATS = ["number", "trimmed", "percent", "level", "money", "p_value", "signed", "listing"]
+_FORMATS += ["long_date", "short_date", "weekday"]
 
 
 def render_html(report: Report, *, paged: bool = False) -> str:
@@ -63,18 +65,5 @@ def environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    found.filters.update(
-        number=formats.number,
-        trimmed=formats.trimmed,
-        percent=formats.percent,
-        level=formats.level,
-        money=formats.money,
-        p_value=formats.p_value,
-        long_date=formats.long_date,
-        short_date=formats.short_date,
-        signed=formats.signed,
-        weekday=formats.weekday,
-        counted=formats.count,
-        listing=formats.listing,
-    )
+    found.filters.update({name: getattr(formats, name) for name in _FORMATS}, counted=formats.count)
     return found

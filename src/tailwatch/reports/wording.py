@@ -22,9 +22,7 @@ TESTS = {
     ),
     "ljung-box": Wording("Ljung-Box", "Are they independent over a week?", "clustered breaches"),
     "christoffersen-combined": Wording(
-        "Christoffersen, combined",
-        "Are number and timing both right?",
-        "a wrong count or timing",
+        "Christoffersen, combined", "Are number and timing both right?", "a wrong count or timing"
     ),
     "dynamic-quantile": Wording(
         "Dynamic quantile", "Do breaches come without warning?", "a wrong count or timing"

@@ -1,6 +1,5 @@
 """The outcomes that a day's backtests read, and the results that they store."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.validation import replace_day
 
 _SERIES = """SELECT portfolio, model, horizon, confidence,
         row_number() OVER (ORDER BY portfolio, model, horizon, confidence) - 1 AS series
@@ -74,10 +72,3 @@ def histories(db: Database, as_of: date) -> list[History]:
         )
         for *key, series in keys
     ]
-
-
-def replace_backtests(
-    db: Database, as_of: date, rows: Sequence[BacktestRow], issued_rows: Sequence[BacktestRow]
-) -> None:
-    replace_day(db, "backtests", as_of, [vars(row) for row in rows])
-    replace_day(db, "issued_backtests", as_of, [vars(row) for row in issued_rows])

@@ -64,18 +64,34 @@ class Database:
         finally:
             self.connection.unregister("incoming")
 
-    def insert(self, table: str, columns: "Columns", **same: object) -> None:
+    def insert(self, table: str, columns: "Columns", only: str = "", /, **same: object) -> None:
         """Append to `store.<table>` by column name; `same` holds values common to all rows."""
         constants = "".join(f", ${name} AS {name}" for name in same)
         with self.incoming(columns):
-            self.execute(
-                f"INSERT INTO store.{table} BY NAME SELECT *{constants} FROM incoming", **same
-            )
+            query = f"SELECT *{constants} FROM incoming {only}"
+            self.execute(f"INSERT INTO store.{table} BY NAME {query}", **same)
 
     def insert_records(self, table: str, records: Sequence[Any], **same: object) -> None:
         """Append dataclass instances whose fields are named as the table's columns."""
         if records:
             self.insert(table, as_columns(records), **same)
+
+    def insert_new(self, table: str, records: Sequence[Any], key: str, **same: object) -> None:
+        """Append those whose `key` columns no stored row has, unless it was superseded."""
+        if records:
+            stored = f"store.{table}" + " WHERE superseded_in IS NULL" * ("run_id" in same)
+            self.insert(
+                table, as_columns(records), f"ANTI JOIN (FROM {stored}) USING ({key})", **same
+            )
+
+    def delete(self, table: str, **equal: object) -> None:
+        """The rows of `store.<table>` that have these values."""
+        where = " AND ".join(["true", *(f"{name} = ${name}" for name in equal)])
+        self.execute(f"DELETE FROM store.{table} WHERE {where}", **equal)
+
+    def delete_from(self, first: object, *tables: str, column: str = "as_of") -> None:
+        for table in tables:
+            self.execute(f"DELETE FROM store.{table} WHERE {column} >= $first", first=first)
 
 
 def as_columns(records: Sequence[Any]) -> dict[str, list[Any]]:

@@ -1,10 +1,9 @@
 """A reported day's explanation: contributions, hedges, changes and stress."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
 
-from tailwatch.warehouse.database import Database, as_columns
+from tailwatch.warehouse.database import Database
 
 
 @dataclass(frozen=True)
@@ -114,28 +113,9 @@ class Explanation:
 
 def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Explanation]) -> None:
     for table in (each.name for each in fields(Explanation)):
-        db.execute(f"DELETE FROM store.{table} WHERE as_of = $as_of", as_of=as_of)
+        db.delete(table, as_of=as_of)
         for portfolio, explanation in by_portfolio.items():
             db.insert_records(table, getattr(explanation, table), as_of=as_of, portfolio=portfolio)
-
-
-def forget_explanations_from(db: Database, first: date) -> None:
-    for table in (
-        *(each.name for each in fields(Explanation)),
-        "dependence",
-        "limits",
-        "performance",
-    ):
-        db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
-
-
-def store_dependence(db: Database, rows: Sequence[DependenceRow]) -> None:
-    if rows:
-        with db.incoming(as_columns(rows)):
-            db.execute(
-                """INSERT INTO store.dependence BY NAME
-                FROM incoming ANTI JOIN store.dependence USING (as_of, model)"""
-            )
 
 
 def day_to_compare(

@@ -1,7 +1,7 @@
 """Forecasts: which are missing, storing them, and restating them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.warehouse.database import Database, as_columns
-from tailwatch.warehouse.validation import forget_validation_from
+from tailwatch.warehouse.explanations import Explanation
+
+# When a day is restated, the rows of the first are kept as superseded, and the others deleted.
+_KEPT = ["books", "weights", "positions", "distributions", "forecasts", "corrections", "notices"]
+_KEPT += ["parameters"]
+_DERIVED = ["outcomes", "reviews", "backtests", "issued_backtests", "league", "regulatory_counts"]
+_DERIVED += ["copula_comparisons", "dependence", "limits", "performance"]
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ def store_forecasts(db: Database, rows: Sequence[ForecastRow], run_id: int) -> N
             run_id=run_id,
             first=first,
         )
-    db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+    db.delete_from(first, "reviews")
 
 
 def stored_forecasts(
@@ -127,16 +133,8 @@ def stored_forecasts(
 
 def supersede_from(db: Database, first: date, run_id: int) -> None:
     """Set aside all that was forecast from `first` on, so that it is computed again."""
-    for table, column in {
-        "books": "as_of",
-        "weights": "as_of",
-        "positions": "as_of",
-        "distributions": "as_of",
-        "forecasts": "as_of",
-        "corrections": "as_of",
-        "notices": "as_of",
-        "parameters": "fitted_on",
-    }.items():
+    for table in _KEPT:
+        column = "fitted_on" if table == "parameters" else "as_of"
         db.execute(
             f"""UPDATE store.{table} SET superseded_in = $run_id
             WHERE superseded_in IS NULL AND {column} >= $first""",
@@ -148,11 +146,11 @@ def supersede_from(db: Database, first: date, run_id: int) -> None:
         WHERE superseded_in IS NULL AND until >= $first""",
         first=first,
     )
-    for table in ("outcomes", "reviews"):
-        db.execute(f"DELETE FROM store.{table} WHERE as_of >= $first", first=first)
-    forget_validation_from(db, first)
+    db.delete_from(first, *_DERIVED, *(each.name for each in fields(Explanation)))
+    db.delete_from(first, "log_scores", column="date")
+    db.delete_from(first, "model_health", column="fitted_on")
     for cache in ("fits", "first_returns"):
-        db.execute(f"DELETE FROM store.{cache}")
+        db.delete(cache)
 
 
 def forecast_span(db: Database) -> tuple[date, date] | None:
@@ -187,15 +185,15 @@ def number_dates(db: Database, dates: Sequence[date]) -> None:
     """Keep the as-of dates in order. If earlier ones have changed, so have the backtests' dates."""
     stored = [day for (day,) in db.rows("SELECT as_of FROM store.as_of_dates ORDER BY place")]
     if stored[: len(dates)] != list(dates[: len(stored)]):
-        db.execute("DELETE FROM store.as_of_dates")
-        db.execute("DELETE FROM store.reviews")
+        db.delete("as_of_dates")
+        db.delete("reviews")
         stored = []
     if new := dates[len(stored) :]:
         db.insert("as_of_dates", {"as_of": new, "place": np.arange(len(stored), len(dates))})
 
 
 def store_last_days(db: Database, last_days: Mapping[str, date], run_id: int) -> None:
-    db.execute("DELETE FROM store.run_days WHERE run_id = $run_id", run_id=run_id)
+    db.delete("run_days", run_id=run_id)
     if last_days:
         columns = {"portfolio": list(last_days), "as_of": list(last_days.values())}
         db.insert("run_days", columns, run_id=run_id)

@@ -1,10 +1,9 @@
 """What the house forecast reads of earlier days, and the corrections that it stores."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from tailwatch.warehouse.database import Database, as_columns
+from tailwatch.warehouse.database import Database
 
 
 @dataclass(frozen=True)
@@ -24,19 +23,6 @@ class FirstReturn:
     portfolio: str
     date: date
     realised: float
-
-
-def store_corrections(db: Database, rows: Sequence[CorrectionRow], run_id: int) -> None:
-    """Store what is not there yet."""
-    if rows:
-        with db.incoming(as_columns(rows)):
-            db.execute(
-                """INSERT INTO store.corrections BY NAME
-                SELECT i.*, $run_id AS run_id FROM incoming i
-                ANTI JOIN (FROM store.corrections WHERE superseded_in IS NULL)
-                    USING (as_of, portfolio, horizon)""",
-                run_id=run_id,
-            )
 
 
 def days_without_return(db: Database, first: date, before: date) -> list[tuple[date, str]]:

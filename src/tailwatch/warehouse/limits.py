@@ -18,14 +18,6 @@ class LimitRow:
     amber: float
 
 
-def forget_limits_on(db: Database, as_of: date, portfolio: str) -> None:
-    db.execute(
-        "DELETE FROM store.limits WHERE as_of = $as_of AND portfolio = $portfolio",
-        as_of=as_of,
-        portfolio=portfolio,
-    )
-
-
 def unmeasured_days(
     db: Database, portfolio: str, name: str, last: date, horizon: int | None
 ) -> list[date]:

@@ -8,7 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
-from tailwatch.warehouse.database import Database, as_columns
+from tailwatch.warehouse.database import Database
 
 
 @dataclass(frozen=True)
@@ -40,23 +40,6 @@ def store_returns(db: Database, returns: pd.DataFrame) -> date | None:
                 "INSERT INTO store.returns BY NAME FROM incoming WHERE date >= $first", first=first
             )
     return first
-
-
-def store_assets(db: Database, cells: pd.DataFrame) -> None:
-    """Replace the assets' descriptions (asset, attribute, value)."""
-    db.execute("DELETE FROM store.assets")
-    db.insert("assets", cells)
-
-
-def add_delivery_findings(db: Database, findings: Sequence[Finding], source: str) -> None:
-    """These stay, since a later run cannot find them again."""
-    if findings:
-        with db.incoming(as_columns(findings)):
-            db.execute(
-                """INSERT INTO store.data_issues BY NAME SELECT i.*, $source AS source
-                FROM incoming i ANTI JOIN store.data_issues USING (date, asset, kind, detail)""",
-                source=source,
-            )
 
 
 def replace_check_findings(db: Database, findings: Sequence[Finding]) -> None:

@@ -25,15 +25,10 @@ def open_forecasts(db: Database, first: date, last: date) -> pd.DataFrame:
     )
 
 
-def store_outcomes(db: Database, outcomes: pd.DataFrame) -> None:
-    db.insert("outcomes", outcomes)
-
-
 def reopen_from(db: Database, first: date) -> None:
     """Forget the outcomes and reviews that rest on returns from `first` on."""
-    for table in ("outcomes", "first_returns"):
-        db.execute(f"DELETE FROM store.{table} WHERE date >= $first", first=first)
-    db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+    db.delete_from(first, "outcomes", "first_returns", column="date")
+    db.delete_from(first, "reviews")
 
 
 def reopen_after(db: Database, portfolio: str, last: date) -> None:
@@ -51,5 +46,5 @@ def is_reviewed(db: Database, as_of: date, settings_hash: str) -> bool:
 
 
 def mark_reviewed(db: Database, as_of: date, settings_hash: str) -> None:
-    db.execute("DELETE FROM store.reviews WHERE as_of = $as_of", as_of=as_of)
+    db.delete("reviews", as_of=as_of)
     db.insert("reviews", {"as_of": [as_of]}, settings_hash=settings_hash)

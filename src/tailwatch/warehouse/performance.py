@@ -30,9 +30,7 @@ def replace_track_record(
     db.execute(
         "DELETE FROM store.track_records WHERE portfolio = $portfolio AND date <= $as_of", **key
     )
-    db.execute(
-        "DELETE FROM store.performance WHERE portfolio = $portfolio AND as_of = $as_of", **key
-    )
+    db.delete("performance", **key)
     for record in records:
         db.insert("track_records", record, portfolio=portfolio)
     if measures:

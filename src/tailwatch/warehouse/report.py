@@ -1,4 +1,4 @@
-"""What a portfolio's report reads: only views, and only rows known on its day."""
+"""Reading a report's rows, and those of the index."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from datetime import date
 from typing import Any, TypeVar
 
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.report_queries import THAT_DAY
 
 Row = TypeVar("Row")
-THAT_DAY = "as_of = $as_of AND portfolio = $portfolio"
 
 
 def forecast_portfolios(db: Database, as_of: date, models: Sequence[str]) -> set[str]:
@@ -23,110 +23,15 @@ def forecast_portfolios(db: Database, as_of: date, models: Sequence[str]) -> set
 
 @dataclass(frozen=True)
 class PortfolioDay:
-    """Each query builds the caller's own `row` type, passing the columns by name."""
-
     db: Database
     as_of: date
     portfolio: str
 
-    def book(self, row: Callable[..., Row]) -> Row:
-        return self.read(
-            row,
-            f"""SELECT description, nav, cash, (
-                SELECT max(as_of) FROM portfolios
-                WHERE portfolio = $portfolio AND as_of < $as_of AND back_cast
-            ) AS back_cast_until
-            FROM portfolios WHERE {THAT_DAY}""",
-        )[0]
-
-    def forecasts(self, row: Callable[..., Row]) -> tuple[Row, ...]:
-        return self.read(
-            row,
-            f"""SELECT model, horizon, confidence, var, es, var_amount, es_amount, fitted_on,
-                var_error
-            FROM forecasts WHERE {THAT_DAY} ORDER BY model, horizon, confidence""",
-        )
-
-    def outcomes(
-        self, row: Callable[..., Row], model: str, horizon: int, confidence: float, n_days: int
-    ) -> tuple[Row, ...]:
-        """The latest `n_days`, oldest first."""
-        return self.read(
-            row,
-            """SELECT date, realised, var, breach FROM outcomes
-            WHERE portfolio = $portfolio AND model = $model AND horizon = $horizon
-                AND confidence = $confidence AND date <= $as_of
-            ORDER BY date DESC LIMIT $n_days""",
-            model=model,
-            horizon=horizon,
-            confidence=confidence,
-            n_days=n_days,
-        )[::-1]
-
-    def backtests(self, row: Callable[..., Row]) -> tuple[Row, ...]:
-        return self.read(
-            row,
-            f"""SELECT model, horizon, confidence, days, is_recent, breaches, expected, test,
-                p_value, verdict, reason
-            FROM backtests WHERE {THAT_DAY} ORDER BY model, horizon, days, confidence, test""",
-        )
-
-    def league(self, row: Callable[..., Row], confidence: float) -> tuple[Row, ...]:
-        return self.read(
-            row,
-            f"""SELECT model, days, rank, loss_difference, dm_p_value, in_mcs, passes,
-                capital_saving
-            FROM league WHERE {THAT_DAY} AND horizon = 1 AND confidence = $confidence
-                AND loss_difference IS NOT NULL
-            ORDER BY rank, model""",
-            confidence=confidence,
-        )
-
-    def counts(self, row: Callable[..., Row], model: str) -> tuple[Row, ...]:
-        return self.read(
-            row,
-            f"""SELECT pnl, days, breaches_99, breaches_975, frtb_desk, ucits FROM regulatory_counts
-            WHERE {THAT_DAY} AND model = $model AND days > 0 ORDER BY pnl DESC""",
-            model=model,
-        )
-
-    def holdings(self, row: Callable[..., Row]) -> tuple[Row, ...]:
-        """Largest first, long or short."""
-        return self.read(
-            row,
-            f"""SELECT asset, weight,
-                max(value) FILTER (attribute = 'name') AS name,
-                max(value) FILTER (attribute = 'sector') AS sector
-            FROM weights LEFT JOIN assets USING (asset) WHERE {THAT_DAY}
-            GROUP BY asset, weight ORDER BY round(abs(weight), 10) DESC, asset""",
-        )
-
-    def notices(self, row: Callable[..., Row]) -> tuple[Row, ...]:
-        """Gravest first. A finding about a holding warns for a week, and is listed for longer."""
-        held = f"SELECT asset FROM weights WHERE {THAT_DAY}"
-        return self.read(
-            row,
-            f"""SELECT DISTINCT * FROM (
-                SELECT if(asset IS NULL OR asset IN ({held}), severity, 'info') AS severity,
-                    kind, message, model, asset
-                FROM notices
-                WHERE $as_of BETWEEN as_of AND until
-                    AND (portfolio IS NULL OR portfolio = $portfolio)
-                UNION ALL
-                SELECT if($as_of <= until + 7, severity, 'info'), kind, detail, NULL, asset
-                FROM data_issues
-                WHERE $as_of BETWEEN known_on AND until + 90 AND (
-                    asset IS NULL OR asset IN ({held})
-                    OR asset IN (SELECT pair FROM rates)
-                )
-            )
-            ORDER BY severity <> 'error', severity <> 'warning', kind, asset, model, message""",
-        )
-
-    def read(self, row: Callable[..., Row], sql: str, **parameters: object) -> tuple[Row, ...]:
-        cursor = self.db.connection.execute(
-            sql, {"as_of": self.as_of, "portfolio": self.portfolio, **parameters}
-        )
+    def read(self, row: Callable[..., Row], sql: str, **known: object) -> tuple[Row, ...]:
+        """As the caller's own type, from the columns by name. Unused parameters are dropped."""
+        known |= {"as_of": self.as_of, "portfolio": self.portfolio}
+        used = {name: value for name, value in known.items() if f"${name}" in sql}
+        cursor = self.db.connection.execute(sql, used)
         names = [column[0] for column in cursor.description]
         return tuple(row(**dict(zip(names, cells, strict=True))) for cells in cursor.fetchall())
 

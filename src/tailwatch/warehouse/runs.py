@@ -8,14 +8,8 @@ from tailwatch.warehouse.database import Database
 
 def begin_run(db: Database, started_at: datetime, version: str, settings_hash: str) -> int:
     run_id = int(db.value("SELECT coalesce(max(run_id), 0) + 1 FROM store.runs"))
-    db.execute(
-        """INSERT INTO store.runs (run_id, started_at, status, version, settings_hash)
-        VALUES ($run_id, $started_at, 'running', $version, $settings_hash)""",
-        run_id=run_id,
-        started_at=started_at,
-        version=version,
-        settings_hash=settings_hash,
-    )
+    about = {"started_at": started_at, "version": version, "settings_hash": settings_hash}
+    db.insert("runs", {"run_id": [run_id]}, status="running", **about)
     return run_id
 
 
@@ -26,15 +20,12 @@ def unfinished_run(db: Database) -> tuple[int, str] | None:
 
 
 def keep_input_hash(db: Database, run_id: int, digest: str) -> None:
-    db.execute(
-        "UPDATE store.runs SET input_hash = $digest WHERE run_id = $run_id",
-        digest=digest,
-        run_id=run_id,
-    )
+    query = "UPDATE store.runs SET input_hash = $digest WHERE run_id = $run_id"
+    db.execute(query, digest=digest, run_id=run_id)
 
 
 def store_steps(db: Database, run_id: int, seconds: Mapping[str, float]) -> None:
-    db.execute("DELETE FROM store.steps WHERE run_id = $run_id", run_id=run_id)
+    db.delete("steps", run_id=run_id)
     db.insert("steps", {"step": list(seconds), "seconds": list(seconds.values())}, run_id=run_id)
 
 
@@ -68,5 +59,5 @@ def state(db: Database, name: str) -> str | None:
 
 
 def keep_state(db: Database, name: str, value: str) -> None:
-    db.execute("DELETE FROM store.facts WHERE name = $name", name=name)
+    db.delete("facts", name=name)
     db.execute("INSERT INTO store.facts VALUES ($name, $value)", name=name, value=value)

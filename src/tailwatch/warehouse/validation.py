@@ -8,8 +8,6 @@ import pandas as pd
 
 from tailwatch.warehouse.database import Database, as_columns
 
-REVIEWED = ("backtests", "issued_backtests", "league", "regulatory_counts", "copula_comparisons")
-
 
 @dataclass(frozen=True)
 class LogScoreRow:
@@ -37,26 +35,10 @@ class HealthRow:
 def replace_day(
     db: Database, table: str, as_of: date, rows: Sequence[Mapping[str, object]]
 ) -> None:
-    """Of one of the `REVIEWED` tables. Each row's keys are its columns."""
-    db.execute(f"DELETE FROM store.{table} WHERE as_of = $as_of", as_of=as_of)
+    """Each row's keys are its columns."""
+    db.delete(table, as_of=as_of)
     if rows:
         db.insert(table, {name: [row[name] for row in rows] for name in rows[0]}, as_of=as_of)
-
-
-def forget_validation_from(db: Database, first: date) -> None:
-    dated = dict.fromkeys(REVIEWED, "as_of") | {"log_scores": "date", "model_health": "fitted_on"}
-    for table, column in dated.items():
-        db.execute(f"DELETE FROM store.{table} WHERE {column} >= $first", first=first)
-
-
-def store_log_scores(db: Database, rows: Sequence[LogScoreRow]) -> None:
-    """Like a forecast, a stored score never changes."""
-    if rows:
-        with db.incoming(as_columns(rows)):
-            db.execute(
-                """INSERT INTO store.log_scores BY NAME
-                FROM incoming ANTI JOIN store.log_scores USING (date, model)"""
-            )
 
 
 def log_scores(db: Database, as_of: date) -> pd.DataFrame:
@@ -121,11 +103,11 @@ def replace_actual_pnl(db: Database, amounts: Mapping[str, Mapping[date, float]]
     if not changed:
         return
     first = min(day for _, day, _ in changed)
-    db.execute("DELETE FROM store.reviews WHERE as_of >= $first", first=first)
+    db.delete_from(first, "reviews")
     db.execute(
         "DELETE FROM store.regulatory_counts WHERE as_of >= $first AND pnl = 'actual'", first=first
     )
-    db.execute("DELETE FROM store.actual_pnl")
+    db.delete("actual_pnl")
     if new:
         columns = map(list, zip(*sorted(new), strict=True))
         db.insert("actual_pnl", dict(zip(("portfolio", "date", "amount"), columns, strict=True)))

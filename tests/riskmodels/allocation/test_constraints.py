@@ -18,7 +18,6 @@ from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.variance import minimum_variance
 from tailwatch.riskmodels.risk.contributions import tail_of
 from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tests.riskmodels.simulation import market
 
 N = 10
@@ -67,12 +66,12 @@ def es_after_costs(weights, constraints):
 def test_minimum_es_is_skfolios(case):
     constraints, options = CASES[case]
     peer = MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=0.975, **options).fit(RETURNS).weights_
-    weights = minimum_es(Scenarios(RETURNS), 0.975, constraints, MEANS)
+    weights = minimum_es(RETURNS, 0.975, constraints, MEANS)
     assert es_after_costs(weights, constraints) == pytest.approx(
         es_after_costs(peer, constraints), rel=1e-6
     )
     assert constraints.broken(weights) == constraints.broken(peer) == []
-    assert not np.allclose(weights, minimum_es(Scenarios(RETURNS), 0.975, PLAIN, MEANS), atol=1e-3)
+    assert not np.allclose(weights, minimum_es(RETURNS, 0.975, PLAIN, MEANS), atol=1e-3)
 
 
 @pytest.mark.parametrize("case", [name for name in CASES if name != "cost"])
@@ -83,18 +82,18 @@ def test_minimum_variance_is_skfolios(case):
         .fit(RETURNS)
         .weights_
     )
-    weights = minimum_variance(Scenarios(RETURNS), constraints)
+    weights = minimum_variance(RETURNS, constraints)
     assert (RETURNS @ weights).std() == pytest.approx((RETURNS @ peer).std(), rel=1e-6)
 
 
 def test_costs_hold_minimum_variance_back():
     costs = [replace(PLAIN, held=HELD, cost=cost) for cost in (0.0, 0.01, 0.1)]
-    free, dear, prohibitive = (c.turnover(minimum_variance(Scenarios(RETURNS), c)) for c in costs)
+    free, dear, prohibitive = (c.turnover(minimum_variance(RETURNS, c)) for c in costs)
     assert free > dear > prohibitive == 0
 
 
 def test_the_frontier_is_skfolios_at_each_of_its_returns():
-    points = efficient_frontier(Scenarios(RETURNS), 0.975, PLAIN, MEANS, 4)
+    points = efficient_frontier(RETURNS, 0.975, PLAIN, MEANS, 4)
     assert points[-1].tolist() == [0.0] * 9 + [1.0]
     for weights in points[:-1]:
         peer = MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=0.975, min_return=MEANS @ weights)
@@ -105,7 +104,7 @@ def test_the_frontier_is_skfolios_at_each_of_its_returns():
 def test_equal_contributions_are_equal_and_skfolios():
     returns = market(8000, N) * np.linspace(0.5, 3, N)
     returns -= returns.mean(axis=0)
-    weights = equal_contributions(Scenarios(returns), 0.975)
+    weights = equal_contributions(returns, 0.975)
     parts = tail_of(-returns @ weights, 0.975).marginal_es(returns) * weights
     assert parts / parts.sum() == pytest.approx(1 / N, rel=0.02)
     peer = RiskBudgeting(risk_measure=RiskMeasure.CVAR, cvar_beta=0.975).fit(returns).weights_
@@ -118,8 +117,8 @@ def test_a_conflict_names_its_constraints_and_no_others():
         Row("oil", 1 - SECTOR, 0.1)
     )
     for optimise in (
-        lambda: minimum_es(Scenarios(RETURNS), 0.975, constraints),
-        lambda: minimum_variance(Scenarios(RETURNS), constraints),
+        lambda: minimum_es(RETURNS, 0.975, constraints),
+        lambda: minimum_variance(RETURNS, constraints),
     ):
         with pytest.raises(
             AllocationError, match="together: tech, max_turnover and being 100% inv"

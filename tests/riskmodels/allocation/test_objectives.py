@@ -9,12 +9,11 @@ from tailwatch.riskmodels.allocation import shortfall, variance
 from tailwatch.riskmodels.allocation.constraints import Constraints
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.risk.measures import expected_shortfall
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tests.riskmodels.simulation import market
 
 
 def long_only(scenarios, max_weight):
-    n_assets = scenarios.returns.shape[1]
+    n_assets = scenarios.shape[1]
     return Constraints(np.zeros(n_assets), np.full(n_assets, max_weight))
 
 
@@ -53,7 +52,7 @@ def full_programme(returns, confidence, cap):
 def test_minimum_es_matches_the_full_programme_from_any_start(confidence, cap):
     expected, optimum = full_programme(RETURNS, confidence, cap)
     for start in (None, np.eye(12)[-1], expected):
-        weights = minimum_es(Scenarios(RETURNS), confidence, cap, start)
+        weights = minimum_es(RETURNS, confidence, cap, start)
         losses = (RETURNS.mean(axis=0) - RETURNS) @ weights
         assert expected_shortfall(losses, confidence) == pytest.approx(optimum, rel=1e-9)
         np.testing.assert_allclose(weights, expected, atol=1e-7)
@@ -71,42 +70,42 @@ def test_minimum_variance_matches_another_solver(cap):
         constraints={"type": "eq", "fun": lambda w: w.sum() - 1},
         options={"ftol": 1e-15},
     )
-    np.testing.assert_allclose(minimum_variance(Scenarios(RETURNS), cap), expected.x, atol=1e-6)
+    np.testing.assert_allclose(minimum_variance(RETURNS, cap), expected.x, atol=1e-6)
 
 
 @each_objective
 def test_weights_are_exact_and_ignore_unit_mean_and_order(optimise, capfd):
-    weights = optimise(Scenarios(RETURNS), max_weight=0.3)
+    weights = optimise(RETURNS, max_weight=0.3)
     assert weights.sum() == pytest.approx(1, abs=1e-14)
     assert (weights.min(), weights.max()) == (0.0, 0.3)
     assert weights[weights > 0].min() > 1e-6
     moved = 1e-4 * (RETURNS + np.arange(12))[:, ::-1]
-    np.testing.assert_allclose(optimise(Scenarios(moved), max_weight=0.3)[::-1], weights, atol=1e-8)
+    np.testing.assert_allclose(optimise(moved, max_weight=0.3)[::-1], weights, atol=1e-8)
     assert capfd.readouterr() == ("", "")
 
 
 @each_objective
 def test_caps_that_cannot_fill_the_portfolio_are_explained(optimise):
     with pytest.raises(AllocationError, match="The caps add up to 90%"):
-        optimise(Scenarios(RETURNS[:, :3]), max_weight=0.3)
+        optimise(RETURNS[:, :3], max_weight=0.3)
 
 
 @each_objective
 def test_corner_cases_have_their_obvious_answers(optimise):
-    assert optimise(Scenarios(RETURNS[:, :1])).tolist() == [1.0]
-    np.testing.assert_allclose(optimise(Scenarios(RETURNS[:, :3]), max_weight=1 / 3), 1 / 3)
-    with_cash = optimise(Scenarios(np.c_[RETURNS, np.zeros(810)]))
+    assert optimise(RETURNS[:, :1]).tolist() == [1.0]
+    np.testing.assert_allclose(optimise(RETURNS[:, :3], max_weight=1 / 3), 1 / 3)
+    with_cash = optimise(np.c_[RETURNS, np.zeros(810)])
     assert with_cash[-1] == pytest.approx(1, abs=1e-6)
-    copied = optimise(Scenarios(np.c_[RETURNS, RETURNS[:, 0]]))
-    assert copied[0] + copied[-1] == pytest.approx(optimise(Scenarios(RETURNS))[0], abs=1e-6)
-    assert optimise(Scenarios(RETURNS[:6])).sum() == pytest.approx(1)
+    copied = optimise(np.c_[RETURNS, RETURNS[:, 0]])
+    assert copied[0] + copied[-1] == pytest.approx(optimise(RETURNS)[0], abs=1e-6)
+    assert optimise(RETURNS[:6]).sum() == pytest.approx(1)
     with pytest.raises(AllocationError, match="missing or infinite"):
-        optimise(Scenarios(RETURNS * np.nan))
+        optimise(RETURNS * np.nan)
 
 
 @each_objective
 def test_threads_change_nothing(optimise):
-    problems = [Scenarios(RETURNS[first:]) for first in range(0, 400, 25)]
+    problems = [RETURNS[first:] for first in range(0, 400, 25)]
     with ThreadPoolExecutor(4) as pool:
         np.testing.assert_array_equal(
             list(pool.map(optimise, problems)), list(map(optimise, problems))

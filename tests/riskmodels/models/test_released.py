@@ -30,7 +30,7 @@ def test_every_preset_and_named_part_has_a_spelling_of_its_own():
 @pytest.mark.parametrize(("row", "name"), [("", "floor"), ("least=floor?", "least")])
 def test_renaming_a_part_or_adding_a_field_keeps_its_definition(monkeypatch, row, name):
     renamed = make_dataclass("Tails", [("floor", int, 5), ("share", float, 0.1)])
-    monkeypatch.setitem(SPELLINGS, renamed, f"KernelPareto tail=share {row}")
+    monkeypatch.setitem(SPELLINGS, "Tails", f"KernelPareto tail=share {row}")
     assert definition(renamed()) == definition(KernelPareto())
     assert definition(renamed(floor=6)) == f"KernelPareto(tail=0.1, {name}=6)"
 

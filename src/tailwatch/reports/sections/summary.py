@@ -12,10 +12,7 @@ REASONS = {
     "correlation": ("correlations moved against the book", "correlations moved in its favour"),
     "refit": ("the models were refitted", "the models were refitted"),
     "revised data": ("prices were revised", "prices were revised"),
-    "adjustment": (
-        "recent returns point to more risk",
-        "recent returns point to less risk",
-    ),
+    "adjustment": ("recent returns point to more risk", "recent returns point to less risk"),
 }
 
 

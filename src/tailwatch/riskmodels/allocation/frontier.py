@@ -6,11 +6,10 @@ from tailwatch.riskmodels.allocation.constraints import Constraints, Row
 from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.solver import primal_solver, solve, typical_size
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 
 def efficient_frontier(
-    scenarios: Scenarios,
+    scenarios: FloatArray,
     confidence: float,
     constraints: Constraints,
     expected: FloatArray,

@@ -11,15 +11,14 @@ from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.solver import scenario_means
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 ROUNDING = 0.003  # of ES, which is one at the minimum
 UNEVEN = 1e-3
 
 
-def equal_contributions(scenarios: Scenarios, confidence: float) -> FloatArray:
+def equal_contributions(scenarios: FloatArray, confidence: float) -> FloatArray:
     """Long-only weights that add up to one, with zero expected returns."""
-    losses = scenario_means(scenarios) - scenarios.returns
+    losses = scenario_means(scenarios) - scenarios
     spreads, n_assets = losses.std(axis=0), losses.shape[1]
     if not n_assets or not spreads.all():
         raise AllocationError("Equal contributions need assets that all have some risk.")

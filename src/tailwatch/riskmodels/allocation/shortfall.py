@@ -20,13 +20,12 @@ from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.feasibility import require_feasible, require_room
 from tailwatch.riskmodels.allocation.solver import new_solver, scenario_means, solve, typical_size
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 BATCH_IN_TAILS = 1.5
 
 
 def minimum_es(
-    scenarios: Scenarios,
+    scenarios: FloatArray,
     confidence: float,
     constraints: Constraints,
     expected: FloatArray | None = None,
@@ -36,7 +35,7 @@ def minimum_es(
 
     `start`, such as yesterday's weights, only shortens the search.
     """
-    returns = scenarios.returns
+    returns = scenarios
     n_scenarios, n_assets = returns.shape
     require_room(constraints)
     if not 0.0 < confidence < 1.0:

@@ -8,7 +8,6 @@ import numpy as np
 from tailwatch.riskmodels.allocation.constraints import Linear
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 
 def new_solver() -> Any:
@@ -41,10 +40,10 @@ def solve(solver: Any) -> Any:
     return solver.getSolution()
 
 
-def scenario_means(scenarios: Scenarios) -> FloatArray:
-    if len(scenarios.returns) == 0:
+def scenario_means(scenarios: FloatArray) -> FloatArray:
+    if len(scenarios) == 0:
         raise AllocationError("There are no scenarios to optimise on.")
-    means: FloatArray = scenarios.returns.mean(axis=0)
+    means: FloatArray = scenarios.mean(axis=0)
     if not np.isfinite(means).all():
         raise AllocationError("Some scenarios are missing or infinite.")
     return means

@@ -12,20 +12,16 @@ from scipy import sparse
 from tailwatch.riskmodels.allocation.constraints import Constraints
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.feasibility import require_feasible, require_room
-from tailwatch.riskmodels.allocation.solver import (
-    scenario_means,
-    typical_size,
-)
+from tailwatch.riskmodels.allocation.solver import scenario_means, typical_size
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 
 NORMAL_ES = 2.337803  # at 97.5%, in standard deviations
 
 
-def minimum_variance(scenarios: Scenarios, constraints: Constraints) -> FloatArray:
+def minimum_variance(scenarios: FloatArray, constraints: Constraints) -> FloatArray:
     """Costs are set against the normal ES that a trade saves, to first order at what is held."""
     require_room(constraints)
-    centred = scenarios.returns - scenario_means(scenarios)
+    centred = scenarios - scenario_means(scenarios)
     covariance = centred.T @ centred / len(centred)
     unit, linear, held = typical_size(np.diagonal(covariance)), constraints.linear, constraints.held
     n_assets, n_variables = len(covariance), len(linear.costs)

@@ -89,10 +89,7 @@ class Garch(_GjrRecursion):
 
     def region(self) -> Region:
         return Region.of(
-            ([-1, 0, 0], -MIN_OMEGA),
-            ([0, -1, 0], 0),
-            ([0, 0, -1], 0),
-            ([0, 1, 1], MAX_PERSISTENCE),
+            ([-1, 0, 0], -MIN_OMEGA), ([0, -1, 0], 0), ([0, 0, -1], 0), ([0, 1, 1], MAX_PERSISTENCE)
         )
 
 

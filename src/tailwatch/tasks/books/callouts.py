@@ -11,8 +11,7 @@ from tailwatch.reports.formats import listing
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.lines import Line
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market import Block, Market
 from tailwatch.warehouse.notices import Notice
 
 LONGEST_WEEKEND = 4

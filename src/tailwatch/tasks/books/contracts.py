@@ -43,6 +43,10 @@ class Contracts:
         futures = {*own.get("futures", ()), *market.descriptions.of_type("future")}
         return cls(frozenset(futures), multipliers | own.get("multipliers", {}))
 
-    def size(self, asset: str) -> float:
-        """NaN for a future whose multiplier is not known."""
-        return float(self.multipliers.get(asset, np.nan if asset in self.futures else 1.0))
+    def price(self, asset: str, market: Market, row: int) -> float:
+        """Of one traded unit in the base currency. NaN without a price or a future's multiplier."""
+        column = market.columns.get(asset)
+        if column is None or not market.listed[row, column] or market.series[column].is_returns:
+            return np.nan
+        size = float(self.multipliers.get(asset, np.nan if asset in self.futures else 1.0))
+        return size * float(market.series[column].value(np.array([row]), row)[0])

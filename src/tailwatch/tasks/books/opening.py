@@ -17,9 +17,9 @@ from tailwatch.tasks.books.stored import books_on
 from tailwatch.tasks.desk.faults import FAULT
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.market.lateness import WAIT_DAYS, less_holidays
 from tailwatch.tasks.market.series import read_series
-from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice

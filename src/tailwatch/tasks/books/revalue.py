@@ -10,9 +10,7 @@ from tailwatch.riskmodels.allocation.performance import drifted
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.tasks.books.book import Book
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market import Block, Market, ScenarioSet
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,7 @@ from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.allocate.rules import describe_optimiser
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Market, Timeline
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.market import Finding, stored_findings
 

@@ -9,7 +9,7 @@ from tailwatch.tasks.books.inputs import stored_market
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.forecast.day import RiskDays
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.publish.render import Rendered, render_days
 from tailwatch.tasks.review.day import review_day
 from tailwatch.warehouse.database import Database

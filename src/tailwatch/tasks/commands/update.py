@@ -29,7 +29,6 @@ from tailwatch.tasks.review.outcomes import settle_outcomes
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.explanations import forget_explanations_from
 from tailwatch.warehouse.forecasts import forecast_span, supersede_from
 from tailwatch.warehouse.notices import Notice, store_notices, withdraw_notices
 from tailwatch.warehouse.outcomes import reopen_after
@@ -176,9 +175,7 @@ def _restate(db: Database, first: date, last: date, run_id: int) -> None:
             f"Forecasts are stored up to {span[1]}, and restating must reach the last of them. "
             "Leave out --as-of."
         )
-    first = max(first, first_day(db) or first)
-    supersede_from(db, first, run_id)
-    forget_explanations_from(db, first)
+    supersede_from(db, max(first, first_day(db) or first), run_id)
 
 
 def _keep_currency(db: Database, market: Market, first: date) -> None:

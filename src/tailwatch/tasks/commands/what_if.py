@@ -21,7 +21,7 @@ from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.headline import forecast_headline
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.review.limits import measure
 from tailwatch.warehouse.books import booked_days
 

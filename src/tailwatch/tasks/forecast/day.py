@@ -12,9 +12,7 @@ from tailwatch.tasks.books.revalue import exposure, revalue
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.forecast.fits import FitCache
 from tailwatch.tasks.forecast.scopes import FitScope
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.scenarios import ScenarioSet
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Block, ScenarioSet, Timeline
 from tailwatch.warehouse.database import Database
 
 

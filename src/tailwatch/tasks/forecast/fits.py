@@ -12,7 +12,7 @@ from tailwatch.tasks.desk.workers.jobs import Executor, attempt
 from tailwatch.tasks.forecast.plan import BlockPlan
 from tailwatch.tasks.forecast.rows import RowNamer, Rows
 from tailwatch.tasks.forecast.scopes import FitScope
-from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.fits import keep_fit, stored_fit
 

@@ -16,12 +16,8 @@ from tailwatch.tasks.forecast.calibration import CalibrationHistory, store_first
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.plan import due_forecasts
 from tailwatch.tasks.forecast.rows import forecast_row, summary_of
-from tailwatch.warehouse.forecasts import (
-    ForecastKey,
-    store_forecasts,
-    stored_forecasts,
-)
-from tailwatch.warehouse.house import CorrectionRow, store_corrections
+from tailwatch.warehouse.forecasts import ForecastKey, store_forecasts, stored_forecasts
+from tailwatch.warehouse.house import CorrectionRow
 from tailwatch.warehouse.notices import Notice, store_notices
 
 SHORT_RECORD = "short-track-record"
@@ -80,7 +76,7 @@ def forecast_house(days: RiskDays, last_days: Mapping[str, date], run_id: int) -
             rows.append(forecast_row(key, summary, fitted_on, definition, book.nav))
             corrections.append(correction)
         store_forecasts(db, rows, run_id)
-        store_corrections(db, corrections, run_id)
+        db.insert_new("corrections", corrections, "as_of, portfolio, horizon", run_id=run_id)
     notices = days.timeline.joined(notices)
     store_notices(db, notices, run_id)
     return [notice for notice in notices if notice.kind == FAULT]

@@ -15,8 +15,7 @@ from tailwatch.tasks.desk.faults import Failure, fault
 from tailwatch.tasks.forecast.day import RiskDay
 from tailwatch.tasks.forecast.rows import RowNamer, Rows, forecast_row, health_rows, log_score_rows
 from tailwatch.tasks.forecast.scopes import FitScope
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market import Block, ScenarioSet
 from tailwatch.warehouse.explanations import DependenceRow
 from tailwatch.warehouse.forecasts import ForecastKey
 

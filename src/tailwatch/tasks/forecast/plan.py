@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from tailwatch.tasks.forecast.scopes import AssetCaps
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Block, Timeline
 from tailwatch.warehouse.books import days_holding_more
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import ForecastKey, missing_forecasts

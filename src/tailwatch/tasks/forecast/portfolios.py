@@ -11,8 +11,8 @@ from tailwatch.tasks.books.opening import Opener
 from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
 from tailwatch.tasks.forecast.scopes import AssetCaps
+from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.market.lateness import awaited
-from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice
 

@@ -13,13 +13,13 @@ from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.models.interface import Fit, Outlook
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.riskmodels.validation.health import Examinable, examine
-from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.explanations import DependenceRow, store_dependence
+from tailwatch.warehouse.explanations import DependenceRow
 from tailwatch.warehouse.fits import ParameterRow, store_parameters
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow, store_forecasts
 from tailwatch.warehouse.notices import Notice, store_notices
-from tailwatch.warehouse.validation import HealthRow, LogScoreRow, store_health, store_log_scores
+from tailwatch.warehouse.validation import HealthRow, LogScoreRow, store_health
 
 
 @dataclass
@@ -40,8 +40,8 @@ class Rows:
         store_forecasts(db, self.forecasts, run_id)
         store_parameters(db, self.parameters, run_id)
         store_notices(db, self.notices, run_id)
-        store_dependence(db, self.dependence)
-        store_log_scores(db, self.log_scores)
+        db.insert_new("dependence", self.dependence, "as_of, model")
+        db.insert_new("log_scores", self.log_scores, "date, model")
         store_health(db, self.health)
 
 

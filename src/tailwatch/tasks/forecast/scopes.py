@@ -12,7 +12,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import exposure
 from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.market.blocks import Block
+from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import has_forecasts
 

@@ -194,12 +194,7 @@ def _bad_date(grid: Grid, row: int, cell: str) -> Doubt:
 
 
 def _walk(
-    grid: Grid,
-    dated: np.ndarray,
-    first: int,
-    place: int,
-    above: tuple[int, ...],
-    source: Source,
+    grid: Grid, dated: np.ndarray, first: int, place: int, above: tuple[int, ...], source: Source
 ) -> tuple[Places, tuple[str, ...], int | None]:
     """Account for every undated row from the first dated one on. None with numbers is lost."""
     headers = [grid.row(row) for row in above]

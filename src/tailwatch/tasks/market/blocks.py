@@ -16,10 +16,9 @@ from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook, Wi
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.riskmodels.stand_in import StandIn, typical_asset
 from tailwatch.tasks.desk.settings.schema import Estimation
-from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.cleaning import REVERSAL_PRICES
-from tailwatch.tasks.market.factors import Factors
-from tailwatch.tasks.market.market import FirstSeen
+from tailwatch.tasks.market.factors import Factors, OnFactors
+from tailwatch.tasks.market.market import FirstSeen, Market
 from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
 
@@ -28,7 +27,7 @@ INVESTABLE_SHARE = 0.8  # of min_history, which leaves room for holidays
 
 
 @dataclass(frozen=True)
-class Block:
+class Block(OnFactors):
     """The days that one refit serves, with their returns as they were known on each day.
 
     It is all that a worker needs to fit a model and forecast those days.
@@ -50,14 +49,6 @@ class Block:
     @property
     def fitted_on(self) -> date:
         return self.dates[0]
-
-    @property
-    def assets(self) -> tuple[str, ...]:
-        return self.factors.names
-
-    @property
-    def columns(self) -> dict[str, int]:
-        return self.factors.columns
 
     @cached_property
     def lags(self) -> Lags | None:

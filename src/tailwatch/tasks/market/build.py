@@ -13,6 +13,7 @@ from tailwatch.tasks.market.calendars import Calendar, desk_calendar
 from tailwatch.tasks.market.cleaning import Shared, clean
 from tailwatch.tasks.market.currencies import base_currency, cash_name, major, no_rate, route
 from tailwatch.tasks.market.descriptions import Descriptions
+from tailwatch.tasks.market.factors import Factor, Factors
 from tailwatch.tasks.market.findings import market_findings
 from tailwatch.tasks.market.market import FirstSeen, Market
 from tailwatch.tasks.market.series import Days, Series, compounded, distinct_days, read_series
@@ -43,7 +44,8 @@ def build_market(
 
 
 def store_market(db: Database, market: Market, moves: Sequence[Moves]) -> None:
-    stored.store_assets(db, market.descriptions.cells)
+    db.delete("assets")
+    db.insert("assets", market.descriptions.cells)
     stored.replace_check_findings(db, list(dict.fromkeys(market_findings(market, moves))))
     if changed_from := stored.store_returns(db, _long_returns(market, moves)):
         reopen_from(db, changed_from)
@@ -157,6 +159,7 @@ def _assemble(
         dates=tuple(days.tolist()),
         period=calendar.period,
         currency=base,
+        factors=Factors(Factor(each.name, "fx" if each.is_cash else "price") for each in columns),
         series=tuple(columns),
         foreign_cash=cash,
         descriptions=descriptions,

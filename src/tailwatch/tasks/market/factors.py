@@ -39,3 +39,17 @@ class Factors(tuple[Factor, ...]):
         """A name that is not among these is a price that the desk lacks."""
         known = self.columns
         return Factors(self[known[name]] if name in known else Factor(name) for name in names)
+
+
+class OnFactors:
+    """Tables with a column for each of `factors`."""
+
+    factors: Factors
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.factors.names
+
+    @property
+    def columns(self) -> dict[str, int]:
+        return self.factors.columns

@@ -16,7 +16,7 @@ from tailwatch.tasks.ingest.sources import deliveries
 from tailwatch.tasks.market.revisions import examine_revisions
 from tailwatch.warehouse import series
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.market import Finding, add_delivery_findings
+from tailwatch.warehouse.market import Finding
 
 BATCH_ROWS = 5_000_000
 ROWS_AT_A_TIME = 500_000  # keeps memory flat
@@ -79,10 +79,13 @@ class Intake:
             revised = series.stage(self.db, rows[parts == part], kind)
             rebased, findings = examine_revisions(self.db, revised, kind, self.run_id)
             series.store_staged(self.db, kind, rebased, self.run_id)
-            add_delivery_findings(self.db, findings, batch[0].source)
+            self._keep(findings, batch[0].source)
         for each in batch:
-            found = [_as_finding(issue) for issue in each.reading.issues]
-            add_delivery_findings(self.db, found, each.source)
+            self._keep([_as_finding(issue) for issue in each.reading.issues], each.source)
+
+    def _keep(self, findings: Sequence[Finding], source: str) -> None:
+        """These stay, since a later run cannot find them again."""
+        self.db.insert_new("data_issues", findings, "date, asset, kind, detail", source=source)
 
 
 def _refuse_stray_future(delivery: Delivery) -> None:

@@ -11,7 +11,7 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.descriptions import Descriptions
-from tailwatch.tasks.market.factors import Factor, Factors
+from tailwatch.tasks.market.factors import Factors, OnFactors
 from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
 
@@ -31,7 +31,7 @@ class FirstSeen:
 
 
 @dataclass(frozen=True)
-class Market:
+class Market(OnFactors):
     """The desk's cleaned history: every factor's simple return in the base currency, by day.
 
     Its tables are (n_dates, n_factors).
@@ -40,7 +40,8 @@ class Market:
     dates: tuple[date, ...]
     period: Period
     currency: str | None
-    series: tuple[AssetSeries, ...]  # sorted by name
+    factors: Factors  # sorted by name
+    series: tuple[AssetSeries, ...]  # one for each
     foreign_cash: dict[str, AssetSeries]  # each currency that is in use and has a rate
     descriptions: Descriptions
     model_returns: FloatArray  # NaN in a gap, whose move is scaled to one day
@@ -49,18 +50,6 @@ class Market:
     trading: Mask  # has a fresh price, or its market is on holiday
     first_seen: tuple[FirstSeen, ...]
     outliers: tuple[tuple[int, int], ...]  # rows and columns that looked like bad prints at first
-
-    @cached_property
-    def factors(self) -> Factors:
-        return Factors(Factor(each.name, "fx" if each.is_cash else "price") for each in self.series)
-
-    @property
-    def assets(self) -> tuple[str, ...]:
-        return self.factors.names
-
-    @property
-    def columns(self) -> dict[str, int]:
-        return self.factors.columns
 
     @cached_property
     def sectors(self) -> tuple[str | None, ...]:

@@ -10,8 +10,8 @@ from typing import Self
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.blocks import Block, block_of
+from tailwatch.tasks.market.market import Market
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice

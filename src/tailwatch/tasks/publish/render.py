@@ -1,7 +1,7 @@
 """Write each portfolio's report for a day, from the warehouse's views."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -71,6 +71,18 @@ def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions)
             log.debug("Rendering failed", exc_info=error)
             faults.append(f'No {missing} for portfolio "{portfolio}" on {as_of}. {_reason(error)}')
     return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
+
+
+def write_document(stem: Path, render: Callable[..., str], again: str) -> Rendered:
+    """A page and its PDF. `again` is the command that makes them."""
+    page, pdf = (stem.with_name(f"{stem.name}.{suffix}") for suffix in ("html", "pdf"))
+    pdf.unlink(missing_ok=True)  # first, so that no failure leaves old figures beside new ones
+    write_whole(page, render().encode())
+    try:
+        write_whole(pdf, render_pdf(render(paged=True)))
+    except TailwatchError as error:
+        return Rendered((page,), (str(error).replace("`tailwatch report`", again),))
+    return Rendered((page, pdf), ())
 
 
 def write_index(db: Database, out: Path, headline: str, currency: str | None) -> None:

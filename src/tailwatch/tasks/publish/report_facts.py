@@ -1,18 +1,18 @@
 """Gathering all that one report says from the warehouse's views."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 from tailwatch import __version__
 from tailwatch.reports import explained, facts, optimised
 from tailwatch.reports.evidence import Count, Evidence, Standing
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.review.validate.backtest import RECENT_DAYS
+from tailwatch.warehouse import report_queries as sql
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, settings_hash_of
-from tailwatch.warehouse.report_explained import ExplainedDay
-from tailwatch.warehouse.report_optimised import OptimisedDay
 from tailwatch.warehouse.runs import state
 
 
@@ -40,13 +40,14 @@ class ReportOptions:
 
 
 def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
-    forecasts = day.forecasts(facts.Forecast)
+    forecasts = day.read(facts.Forecast, sql.FORECASTS)
     ready = {each.model for each in forecasts if each.horizon == 1}
     model = next(name for name in (options.headline, *options.models) if name in ready)
-    lead, notices = facts.lead_forecast(forecasts, model), day.notices(facts.Notice)
+    lead, notices = facts.lead_forecast(forecasts, model), day.read(facts.Notice, sql.NOTICES)
     if model != options.headline:
         message = f"{options.headline} has no forecast, so the figures here are those of {model}."
         notices = (facts.Notice("error", "headline-replaced", message, None, None), *notices)
+    read: Callable[..., Any] = partial(day.read, n_days=RECENT_DAYS, **vars(lead))
     return facts.Report(
         portfolio=day.portfolio,
         as_of=day.as_of,
@@ -60,36 +61,34 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         disclaimer=options.disclaimer,
         period=state(day.db, "period") or "day",
         settings_hash=settings_hash_of(day.db, day.as_of, day.portfolio, lead.model),
-        book=day.book(facts.Book),
+        book=day.read(facts.Book, sql.BOOK)[0],
         lead=lead,
         forecasts=forecasts,
-        outcomes=day.outcomes(
-            facts.Outcome, lead.model, lead.horizon, lead.confidence, RECENT_DAYS
-        ),
-        backtests=day.backtests(facts.Backtest),
-        holdings=day.holdings(facts.Holding),
+        outcomes=read(facts.Outcome, sql.OUTCOMES)[::-1],
+        backtests=day.read(facts.Backtest, sql.BACKTESTS),
+        holdings=day.read(facts.Holding, sql.HOLDINGS),
         notices=notices,
-        explained=_explained(ExplainedDay(day, lead.model, lead.confidence)),
-        evidence=Evidence(day.league(Standing, lead.confidence), day.counts(Count, lead.model)),
+        explained=_explained(read),
+        evidence=Evidence(read(Standing, sql.LEAGUE), read(Count, sql.COUNTS)),
         optimised=optimised.Optimised(
-            trade_lists=OptimisedDay(day).trade_lists(optimised.TradeList),
-            wealth=OptimisedDay(day).wealth(optimised.Wealth),
-            measures=OptimisedDay(day).measures(optimised.Measures),
-            frontier=OptimisedDay(day).frontier(optimised.FrontierPoint),
+            trade_lists=read(optimised.TradeList, sql.TRADE_LISTS),
+            wealth=read(optimised.Wealth, sql.WEALTH),
+            measures=read(optimised.Measures, sql.MEASURES),
+            frontier=read(optimised.FrontierPoint, sql.FRONTIER),
         ),
     )
 
 
-def _explained(day: ExplainedDay) -> explained.Explained:
-    basis = day.basis(explained.Basis)
+def _explained(read: Callable[..., Any]) -> explained.Explained:
+    basis = next(iter(read(explained.Basis, sql.BASIS)), None)
     return explained.Explained(
         basis=basis,
-        parts=day.parts(explained.Part),
-        hedges=day.hedges(explained.Hedge),
-        causes=day.causes(explained.Change),
-        change=day.change(explained.Change),
-        stress=day.stress(explained.Stress),
-        limits=day.limits(explained.Limit),
-        trends=day.trends(explained.Trend, basis.copula if basis else None, RECENT_DAYS),
-        trades=day.trades(explained.Trade),
+        parts=read(explained.Part, sql.PARTS),
+        hedges=read(explained.Hedge, sql.HEDGES),
+        causes=read(explained.Change, sql.CAUSES),
+        change=next(iter(read(explained.Change, sql.CHANGE)), None),
+        stress=read(explained.Stress, sql.STRESS),
+        limits=read(explained.Limit, sql.LIMITS),
+        trends=read(explained.Trend, sql.TRENDS, copula=basis.copula if basis else None)[::-1],
+        trades=read(explained.Trade, sql.TRADES),
     )

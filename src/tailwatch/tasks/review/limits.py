@@ -20,7 +20,7 @@ from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.review.explain.stress import shocked_assets
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import stored_forecasts
-from tailwatch.warehouse.limits import LimitRow, forget_limits_on, unmeasured_days
+from tailwatch.warehouse.limits import LimitRow, unmeasured_days
 from tailwatch.warehouse.notices import Notice
 
 SEC_YEARS = 3
@@ -77,7 +77,7 @@ def measure_limits(
     """On the days that lack them. The last day gets its rows anew, even with nothing to measure."""
     headline = settings.models.headline
     for name, last in last_days.items():
-        forget_limits_on(db, last, name)
+        db.delete("limits", as_of=last, portfolio=name)
         rows, portfolio = [], settings.portfolios[name]
         for limit in portfolio.limits:
             horizon = limit.horizon if limit.is_forecast else None

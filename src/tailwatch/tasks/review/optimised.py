@@ -10,7 +10,6 @@ import pandas as pd
 from tailwatch.riskmodels.allocation.frontier import efficient_frontier
 from tailwatch.riskmodels.allocation.performance import drawdowns, drifted, follow, measure
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.mandate import Mandate
@@ -18,9 +17,8 @@ from tailwatch.tasks.forecast.allocate.choice import Problem
 from tailwatch.tasks.forecast.allocate.rules import Rules
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.scopes import FitScope
-from tailwatch.tasks.market import Market
+from tailwatch.tasks.market import Market, ScenarioSet
 from tailwatch.tasks.market.calendars import A_YEAR
-from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse import performance as stored
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import FrontierRow
@@ -100,11 +98,7 @@ def frontier(days: RiskDays, mandate: Mandate, book: Book) -> Iterator[FrontierR
     problem = replace(problem, returns=problem.returns[:FRONTIER_SCENARIOS], expected=expected)
     centred = ScenarioSet(market.factors.named(problem.assets), problem.centred(), mandate.horizon)
     points = efficient_frontier(
-        Scenarios(problem.returns),
-        mandate.confidence,
-        problem.constraints,
-        expected,
-        FRONTIER_POINTS,
+        problem.returns, mandate.confidence, problem.constraints, expected, FRONTIER_POINTS
     )
     own = book.weights_on({asset: place for place, asset in enumerate(problem.assets)})
     for point, weights in [*enumerate(points, 1), (None, own)]:

@@ -29,11 +29,7 @@ def settle_outcomes(db: Database, market: Market, until: date) -> None:
         keys = list(zip(ended["as_of"], ended["portfolio"], ended["horizon"], strict=True))
         returns = {key: realised_return(books[key[:2]], market, key[2]) for key in set(keys)}
         realised = np.array([returns[key] for key in keys])
-        outcomes.store_outcomes(
-            db,
-            ended[["as_of", "portfolio", "model", "horizon"]].assign(
-                date=[market.dates[int(row)] for row in ended["end"]],
-                realised=realised,
-                pit=probability_transform(np.stack(list(ended["quantiles"])), realised),
-            ),
-        )
+        dates = [market.dates[int(row)] for row in ended["end"]]
+        pit = probability_transform(np.stack(list(ended["quantiles"])), realised)
+        known = ended[["as_of", "portfolio", "model", "horizon"]]
+        db.insert("outcomes", known.assign(date=dates, realised=realised, pit=pit))

@@ -44,7 +44,7 @@ def test_prices_that_cannot_serve_are_refused(tmp_path, arguments, assets, messa
 
 
 def test_other_prices_replace_an_earlier_study_and_leave_the_desk_alone(tmp_path, monkeypatch):
-    monkeypatch.setattr("tailwatch.tasks.commands.studies.run.render_pdf", lambda page: b"")
+    monkeypatch.setattr("tailwatch.tasks.publish.render.render_pdf", lambda page: b"")
     desk = TrialDesk.make(tmp_path)
     part = TrialDesk(tmp_path / "studies" / "lai-short" / "pair-1")
     for seed in (0, 1):

@@ -13,7 +13,7 @@ from tests.desks import TrialDesk, tailwatch
 def study(reference, tmp_path, monkeypatch):
     def run(name, file, *flags, pdf=False):
         if not pdf:
-            monkeypatch.setattr("tailwatch.tasks.commands.studies.run.render_pdf", lambda page: b"")
+            monkeypatch.setattr("tailwatch.tasks.publish.render.render_pdf", lambda page: b"")
         arguments = (
             "--prices",
             reference / "data" / file,

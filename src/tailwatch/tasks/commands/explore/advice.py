@@ -75,8 +75,7 @@ def _extremes(found: Examination) -> Finding:
 def _symmetry(sample: Sample, found: Examination) -> Finding:
     corners, ranking = found.closer_corners, found.ranking
     fit = _compared(
-        _best(ranking, ("constant-skew-t", "gas-skew-t")),
-        _best(ranking, ("constant-t", "gas-t")),
+        _best(ranking, ("constant-skew-t", "gas-skew-t")), _best(ranking, ("constant-t", "gas-t"))
     )
     if not corners:
         if found.threshold_symmetry.p_value is None and found.quantile_symmetry.p_value is None:

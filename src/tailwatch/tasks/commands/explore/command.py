@@ -4,25 +4,22 @@ import logging
 import re
 from dataclasses import replace
 from datetime import date, datetime
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
 from tailwatch import __version__
 from tailwatch.errors import InputError
-from tailwatch.reports.explore.facts import Exploration
 from tailwatch.reports.explore.page import render_exploration
-from tailwatch.reports.pdf import PangoMissingError, render_pdf
 from tailwatch.riskmodels.dependence.examination import examine
 from tailwatch.tasks.commands.explore.figures import exploration_of
 from tailwatch.tasks.commands.explore.sample import FEWEST_DAYS, Sample, shared_sample
 from tailwatch.tasks.commands.explore.subjects import find_subject
 from tailwatch.tasks.commands.inputs import read_inputs
-from tailwatch.tasks.desk.files import write_whole
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings, short_hash
-from tailwatch.tasks.publish.render import Rendered
+from tailwatch.tasks.publish.render import Rendered, write_document
 from tailwatch.warehouse import runs
 
 log = logging.getLogger(__name__)
@@ -42,7 +39,8 @@ def explore_pair(
     log.info("Examining %s shared returns", f"{len(sample.dates):,}")
     found = examine(sample.residuals, settings.estimation.seed)
     page = exploration_of(sample, found, settings.report.disclaimer)
-    return _write(page, desk.out / "explore", _file_stem(sample))
+    stem = desk.out / "explore" / _file_stem(sample)
+    return write_document(stem, partial(render_exploration, page), "`tailwatch explore`")
 
 
 def read_sample(
@@ -78,17 +76,3 @@ def _file_stem(sample: Sample) -> str:
         plain = re.sub(r"[^A-Za-z0-9]+", "-", name)[:40].strip("-")
         parts.append(name if plain == name else f"{plain}-{short_hash(name)[:8]}".lstrip("-"))
     return "_".join([*parts, str(sample.dates[0]), str(sample.dates[-1])])
-
-
-def _write(page: Exploration, folder: Path, stem: str) -> Rendered:
-    html_file, pdf_file = folder / f"{stem}.html", folder / f"{stem}.pdf"
-    for_screen, for_paper = render_exploration(page), render_exploration(page, paged=True)
-    pdf_file.unlink(missing_ok=True)  # first, so that no failure leaves old figures beside new
-    write_whole(html_file, for_screen.encode())
-    try:
-        write_whole(pdf_file, render_pdf(for_paper))
-    except PangoMissingError as error:
-        return Rendered(
-            (html_file,), (str(error).replace("tailwatch report", "tailwatch explore"),)
-        )
-    return Rendered((html_file, pdf_file), ())

@@ -16,11 +16,9 @@ from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.books.stored import books_on
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.portfolios import open_portfolios
-from tailwatch.tasks.market import Market
+from tailwatch.tasks.market import Market, ScenarioSet, Timeline
 from tailwatch.tasks.market.factors import Factors
 from tailwatch.tasks.market.lateness import WAIT_DAYS
-from tailwatch.tasks.market.scenarios import ScenarioSet
-from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 

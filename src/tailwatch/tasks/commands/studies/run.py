@@ -4,11 +4,11 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from tailwatch import __version__
 from tailwatch.errors import InputError, TailwatchError
 from tailwatch.reports.formats import count, listing, long_date
-from tailwatch.reports.pdf import render_pdf
 from tailwatch.reports.study import Caveat, Study
 from tailwatch.reports.study_page import render_study
 from tailwatch.tasks.commands.night import Night
@@ -19,10 +19,9 @@ from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part
 from tailwatch.tasks.commands.studies.sample import choose_assets
 from tailwatch.tasks.commands.update import Request
-from tailwatch.tasks.desk.files import write_whole
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.base import nearest
-from tailwatch.tasks.publish.render import Rendered
+from tailwatch.tasks.publish.render import Rendered, write_document
 from tailwatch.warehouse.study import Results, read_results
 
 log = logging.getLogger(__name__)
@@ -65,7 +64,8 @@ def run_study(
                 )
             with own.warehouse.read() as db:
                 results[part.name] = read_results(db)
-        return _write(desk, stem, _study(brief, experiment, parts[0], results))
+        render = partial(render_study, _study(brief, experiment, parts[0], results))
+        return write_document(desk.out / "studies" / stem, render, "the study again")
 
 
 def _study(
@@ -104,14 +104,3 @@ def _study(
         warnings=tuple(warnings.values()),
         version=__version__,
     )
-
-
-def _write(desk: Desk, stem: str, study: Study) -> Rendered:
-    page, pdf = (desk.out / "studies" / f"{stem}.{suffix}" for suffix in ("html", "pdf"))
-    pdf.unlink(missing_ok=True)  # an earlier one must not stay beside a new page
-    write_whole(page, render_study(study).encode())
-    try:
-        write_whole(pdf, render_pdf(render_study(study, paged=True)))
-    except TailwatchError as error:
-        return Rendered((page,), (str(error).replace("`tailwatch report`", "the study again"),))
-    return Rendered((page, pdf), ())

@@ -11,13 +11,11 @@ from tailwatch.riskmodels.allocation.parity import equal_contributions
 from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.variance import NORMAL_ES, minimum_variance
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.scenarios import Scenarios
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.rules import Rules
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market import Block, ScenarioSet
 
 
 @dataclass(frozen=True)
@@ -68,13 +66,15 @@ class Problem:
         lots: FloatArray | None,
         generator: np.random.Generator,
     ) -> FloatArray:
-        scenarios, constraints = Scenarios(self.returns), self.constraints
+        constraints = self.constraints
         if mandate.optimise == "equal-es":
             return self._equal_contributions(mandate.confidence)
         if mandate.optimise == "min-variance":
-            weights = minimum_variance(scenarios, constraints)
+            weights = minimum_variance(self.returns, constraints)
         else:
-            weights = minimum_es(scenarios, mandate.confidence, constraints, self.expected, start)
+            weights = minimum_es(
+                self.returns, mandate.confidence, constraints, self.expected, start
+            )
         if mandate.optimise in ("min-es", "min-variance") and lots is None:
             return weights
         objectives: dict[str | None, evolution.Objective] = {
@@ -99,4 +99,4 @@ class Problem:
             raise AllocationError(
                 '"equal-es" cannot start from a book that is not long and tradable.'
             )
-        return constraints.budget * equal_contributions(Scenarios(self.returns), confidence)
+        return constraints.budget * equal_contributions(self.returns, confidence)

@@ -13,8 +13,7 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import drifted_book
 from tailwatch.tasks.forecast.allocate.choice import Problem
 from tailwatch.tasks.forecast.allocate.rules import Rules
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market import Block, ScenarioSet
 from tailwatch.warehouse.notices import Notice
 
 

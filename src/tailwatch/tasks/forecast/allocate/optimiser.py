@@ -1,7 +1,7 @@
 """An optimised portfolio on the desk's market: the input of its jobs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
@@ -16,9 +16,7 @@ from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.job import AllocationJob, Day
 from tailwatch.tasks.forecast.allocate.rules import Rules, describe_optimiser
 from tailwatch.tasks.forecast.scopes import FitScope
-from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.blocks import Block
-from tailwatch.tasks.market.timeline import Timeline
+from tailwatch.tasks.market import Block, Market, Timeline
 from tailwatch.warehouse.database import Database
 
 
@@ -78,13 +76,9 @@ class Optimiser:
         start = books[day, mandate.start_from] if mandate.start_from else None
         lot_values = None
         if mandate.lot_size:
-            # An asset with no usable price is never bought.
-            prices = [
-                each.value(np.array([row]), row)[0] if market.listed[row, column] else 1.0
-                for column, each in enumerate(market.series)
-            ]
-            sizes = np.nan_to_num([self.contracts.size(each) for each in market.assets], nan=1.0)
-            lot_values = mandate.lot_size * sizes * np.array(prices)
+            units = replace(self.contracts, futures=frozenset())  # with no multiplier, it is 1
+            prices = [units.price(asset, market, row) for asset in market.assets]
+            lot_values = mandate.lot_size * np.nan_to_num(prices, nan=1.0)  # NaN: never bought
         nav = self.nav or (start.nav if start else None)
         moves = market.realised(market.day_before(day), 1, market.assets, as_first_seen=True)
         return Day(day, is_due, nav, moves, lot_values, start)

@@ -18,6 +18,7 @@ from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios
+from tailwatch.warehouse.report_queries import NOTICES
 
 
 def queue_night(
@@ -83,7 +84,7 @@ def _queue_report(outbox: Outbox, db: Database, settings: Settings, name: str, d
 
 
 def _queue_warning(outbox: Outbox, db: Database, name: str, last: date, due: date) -> None:
-    notices = PortfolioDay(db, last, name).notices(Notice)
+    notices = PortfolioDay(db, last, name).read(Notice, NOTICES)
     causes = [each.message for each in notices if each.kind in STALE_KINDS]
     lines = [
         f"{due} was a trading day, and {name} has no report for it: its prices have not come.",

@@ -11,7 +11,7 @@ from tailwatch.riskmodels.risk.contributions import with_margins_of
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.forecast.day import RiskDays
-from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market import ScenarioSet
 from tailwatch.warehouse.explanations import ChangeRow
 from tailwatch.warehouse.forecasts import ForecastRow
 

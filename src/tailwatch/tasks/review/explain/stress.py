@@ -14,10 +14,9 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.limits import Shock
 from tailwatch.tasks.forecast.day import RiskDays
-from tailwatch.tasks.market import Market
+from tailwatch.tasks.market import Market, ScenarioSet
 from tailwatch.tasks.market.calendars import A_YEAR
 from tailwatch.tasks.market.groups import named_groups
-from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.warehouse.explanations import StressRow
 
 N_WORST_DAYS, STRESSED_CONFIDENCE = 5, 0.975

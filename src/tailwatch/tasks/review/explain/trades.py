@@ -64,12 +64,6 @@ class Trades:
         before, after = held.weights_on(columns), target.weights_on(columns)
         contracts = Contracts.of(self.days.db, self.days.settings, market, held.portfolio)
         for column in np.flatnonzero(np.abs(after - before) > 1e-9).tolist():
-            price, place = None, market.columns.get(assets[column])
-            if (
-                place is not None
-                and market.listed[row, place]
-                and not market.series[place].is_returns
-                and not np.isnan(size := contracts.size(assets[column]))
-            ):
-                price = size * float(market.series[place].value(np.array([row]), row)[0])
-            yield TradeRow(target.portfolio, assets[column], before[column], after[column], price)
+            price = contracts.price(assets[column], market, row)
+            known = None if np.isnan(price) else price
+            yield TradeRow(target.portfolio, assets[column], before[column], after[column], known)

@@ -7,8 +7,9 @@ from datetime import date
 from tailwatch.riskmodels.validation.battery import passes, run_battery
 from tailwatch.riskmodels.validation.result import Result
 from tailwatch.riskmodels.validation.track import Track
-from tailwatch.warehouse.backtests import BacktestRow, History, Series, histories, replace_backtests
+from tailwatch.warehouse.backtests import BacktestRow, History, Series, histories
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.validation import replace_day
 
 RECENT_DAYS = 250
 
@@ -39,7 +40,8 @@ def store_backtests(db: Database, as_of: date, seed: int) -> list[BacktestedSeri
         if history.issued.any():
             issued = samples if history.issued.all() else _test(track.on(history.issued), seed)
             issued_rows += _rows(history.series, issued)
-    replace_backtests(db, as_of, rows, issued_rows)
+    replace_day(db, "backtests", as_of, list(map(vars, rows)))
+    replace_day(db, "issued_backtests", as_of, list(map(vars, issued_rows)))
     return tested
 
 
