@@ -1,5 +1,6 @@
 """Dated series as delivered: prices, returns, exchange rates and market values."""
 
+import json
 from collections.abc import Sequence
 from typing import Literal
 
@@ -7,11 +8,20 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.runs import keep_state, state
 
 Kind = Literal["price", "return", "rate", "market value"]
 _CURRENT = "FROM store.prices WHERE superseded_in IS NULL AND kind = $kind"
-_DIFFERS = """(i.price <> p.price OR i.close IS DISTINCT FROM p.close
-    OR i.split IS DISTINCT FROM p.split)"""
+ROUNDING = 1e-6  # a smaller relative change is no news: Yahoo's last digits differ on every call
+
+
+def _moved(column: str) -> str:
+    new, old = f"i.{column}", f"p.{column}"
+    is_near = f"abs({new} - {old}) <= {ROUNDING} * least(abs({new}), abs({old}))"
+    return f"({new} IS DISTINCT FROM {old} AND NOT coalesce({is_near}, false))"
+
+
+_DIFFERS = f"({' OR '.join(map(_moved, ('price', 'close', 'split')))})"
 
 
 def file_digests(db: Database, key: str) -> dict[str, str]:
@@ -29,6 +39,18 @@ def keep_digests(db: Database, key: str, digests: dict[str, str]) -> None:
     names = [f"{key} {source}" for source in digests]
     db.execute("DELETE FROM store.files WHERE list_contains($names, source)", names=names)
     db.insert("files", {"source": names, "digest": list(digests.values())})
+
+
+def stated_currencies(db: Database) -> dict[str, str]:
+    """By asset, the currency that its source says its prices are in."""
+    found: dict[str, str] = json.loads(state(db, "stated currencies") or "{}")
+    return found
+
+
+def keep_currencies(db: Database, stated: dict[str, str]) -> None:
+    if stated:
+        known = stated_currencies(db) | stated
+        keep_state(db, "stated currencies", json.dumps(known, sort_keys=True))
 
 
 def stage(db: Database, rows: pd.DataFrame, kind: Kind) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailwatch.errors import InputError, TransientError
+from tailwatch.errors import InputError
 from tailwatch.tasks.books.contracts import keep_contracts
 from tailwatch.tasks.books.positions import PositionsFile
 from tailwatch.tasks.desk.settings.schema import Settings, short_hash
@@ -37,9 +37,7 @@ def read_market_and_positions(
     descriptions = read_descriptions(folder, settings.data)
     intake = Intake(db, folder, run_id, read_all)
     intake.load(settings.data, descriptions.assets)
-    if intake.outages and not (series.names(db, "price") or series.names(db, "return")):
-        down = intake.outages[0]
-        raise TransientError(f"{down.source} is down, and no prices are stored yet. {down.reason}")
+    descriptions = descriptions.with_currencies(series.stated_currencies(db))
 
     positions: dict[str, PositionsFile | InputError] = {}
     for name, portfolio in settings.portfolios.items():
@@ -71,6 +69,7 @@ def stored_market(
 ) -> Market:
     """As the last night had it, and able to value the amounts in these tables. Writes nothing."""
     descriptions = read_descriptions(folder, settings.data)
+    descriptions = descriptions.with_currencies(series.stated_currencies(db))
     data = settings.data.model_copy(update={"currency": runs.state(db, "currency") or None})
     held, stated = _currencies(db, [], descriptions)[0], _currencies(db, trades, descriptions)[1]
     return build_market(db, data, descriptions, held, stated)[0]

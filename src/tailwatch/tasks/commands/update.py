@@ -20,6 +20,7 @@ from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.house import forecast_house
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.lateness import calendar_notices
 from tailwatch.tasks.market.timeline import Timeline, first_day
 from tailwatch.tasks.publish.deliver.overdue import overdue_day
 from tailwatch.tasks.review.day import review_day, score_day
@@ -141,9 +142,11 @@ class _Update:
                 reopen_after(db, name, day)
         step("measure limits", lambda: measure_limits(db, settings, market, last_days))
         mixed = list(mixed_definitions(db, settings, last_days))
-        for message in dict.fromkeys(each.message for each in mixed if each.severity != "info"):
+        ending = calendar_notices(market, settings.data.calendar, min(last_days.values()), last)
+        notices = [*mixed, *ending]
+        for message in dict.fromkeys(each.message for each in notices if each.severity != "info"):
             log.warning("%s", message)
-        store_notices(db, [*mixed, *short_history_notices(settings, market, last_days)], run_id)
+        store_notices(db, [*notices, *short_history_notices(settings, market, last_days)], run_id)
         for day in sorted(set(last_days.values())):
             review = review_day if self.request.reports else score_day
             faults += step("backtest and explain", partial(review, days, day))

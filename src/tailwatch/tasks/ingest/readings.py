@@ -40,6 +40,13 @@ class Delivery:
     source: str  # a path relative to the desk, or a URL with no secret in it
     digest: str
     reading: SeriesReading
+    currency: str | None = None  # of its prices, if the source says
+
+
+@dataclass(frozen=True)
+class Download:
+    content: bytes
+    currency: str | None = None
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ import logging
 import os
 import re
 import time
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
@@ -18,6 +19,7 @@ from tailwatch import __version__
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits
+from tailwatch.tasks.ingest.readings import Download
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
@@ -35,9 +37,9 @@ _LOGIN = re.compile(r"(?<=://)[^/?#]*@")
 class Down(Exception):
     """A failure that may pass."""
 
-    def __init__(self, reason: str, wait: float | None = None) -> None:
+    def __init__(self, reason: str, wait: float | None = None, retry: bool = True) -> None:
         super().__init__(reason)
-        self.wait = wait
+        self.wait, self.retry = wait, retry
 
 
 class Absent(InputError):
@@ -69,6 +71,8 @@ def with_retries(attempt: Callable[[], Result], name: str, retries: int) -> Resu
         try:
             return attempt()
         except Down as down:
+            if not down.retry:
+                raise
             wait = min(FIRST_WAIT * 2**tried, LONGEST_WAIT) if down.wait is None else down.wait
             if wait > LONGEST_WAIT:
                 raise Down(f"{down}, and it asks for a wait of {wait:,.0f} s") from None
@@ -85,14 +89,16 @@ def open_client(source: Source) -> Iterator[httpx.Client]:
     # httpx logs each URL in full.
     logging.getLogger("httpx").addFilter(silence)
     try:
-        agent = {"User-Agent": f"tailwatch/{__version__}"}
-        with httpx.Client(timeout=source.timeout, headers=agent) as client:
+        headers = {"User-Agent": f"tailwatch/{__version__}", "Accept-Encoding": "gzip"}
+        trusted = httpx.create_ssl_context()
+        trusted.load_default_certs()  # httpx alone does not know a company's own authority
+        with httpx.Client(timeout=source.timeout, headers=headers, verify=trusted) as client:
             yield client
     finally:
         logging.getLogger("httpx").removeFilter(silence)
 
 
-def download(client: httpx.Client, url: str, source: Source, key: str) -> bytes:
+def download(client: httpx.Client, url: str, source: Source, key: str) -> Download:
     name, headers = public_name(url), {}
     if source.token_env:
         token = os.environ.get(source.token_env, "").strip()
@@ -120,10 +126,11 @@ def download(client: httpx.Client, url: str, source: Source, key: str) -> bytes:
             raise Down(f"no answer within {source.timeout:g} s") from None
         except httpx.HTTPError as error:
             if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                raise Down("its certificate cannot be verified") from None
+                advice = "Add a private authority to the system's, or name it in SSL_CERT_FILE"
+                raise Down(f"its certificate cannot be verified. {advice}", retry=False) from None
             raise Down(f"the connection failed ({type(error).__name__})") from None
 
-    return with_retries(attempt, name, source.retries)
+    return Download(with_retries(attempt, name, source.retries))
 
 
 def _follow(
@@ -172,9 +179,28 @@ def _content(response: httpx.Response, name: str, patience: float) -> bytes:
     length = response.headers.get("Content-Length", "")
     limits.check_file(name, int(length) if length.isdecimal() else 0)
     deadline, content = time.monotonic() + patience, bytearray()
-    for chunk in response.iter_bytes():
+    for chunk in response.iter_raw():
         content += chunk
         limits.check_file(name, len(content))
         if time.monotonic() > deadline:
             raise Down(f"the download took more than {patience:g} s")
+    encoding = response.headers.get("Content-Encoding", "").lower()
+    if re.search(r"\b(br|zstd)\b", encoding):
+        raise InputError(f"{name} answers in a compression that was not asked for. Only gzip is.")
+    return (
+        _inflated(bytes(content), name) if re.search("gzip|deflate", encoding) else bytes(content)
+    )
+
+
+def _inflated(packed: bytes, name: str) -> bytes:
+    """Not left to httpx, which unpacks each chunk whole, however large it grows."""
+    content = bytearray()
+    while packed:
+        stream = zlib.decompressobj(zlib.MAX_WBITS | 32)  # with a gzip or a zlib header
+        with suppress(zlib.error):
+            content += stream.decompress(packed, limits.FILE_BYTES + 1 - len(content))
+        limits.check_file(name, len(content))
+        if not stream.eof:
+            raise Down("its compressed answer is damaged")
+        packed = stream.unused_data
     return bytes(content)

@@ -15,7 +15,7 @@ from tailwatch.tasks.desk.text.doubts import NotATable
 from tailwatch.tasks.ingest import remote
 from tailwatch.tasks.ingest.packing import TABLE_SUFFIXES, file_bytes
 from tailwatch.tasks.ingest.prices import read_prices
-from tailwatch.tasks.ingest.readings import Delivery, Outage
+from tailwatch.tasks.ingest.readings import Delivery, Download, Outage
 from tailwatch.tasks.ingest.yahoo import download_yahoo
 
 _GIVE_UP_AFTER = 3  # outages in a row; 500 assets must not each wait out their retries
@@ -92,7 +92,7 @@ def _digest(data: bytes, source: Source) -> str:
 
 
 def _downloads(
-    fetches: Sequence[tuple[str, str, Callable[[], bytes]]],
+    fetches: Sequence[tuple[str, str, Callable[[], Download]]],
     source: Source,
     known: Mapping[str, str],
 ) -> Iterator[Delivery | Outage]:
@@ -102,10 +102,11 @@ def _downloads(
             yield Outage(name, f"not tried, after {failures} downloads in a row had failed")
             continue
         try:
-            data = fetch()
+            found = fetch()
             failures = 0
-            if known.get(name) != (digest := _digest(data, source)):
-                yield _delivery(data, name, digest, asset, source)
+            digest = _digest(found.content, source) + (found.currency or "")
+            if known.get(name) != digest:
+                yield _delivery(found, name, digest, asset, source)
         except remote.Down as down:
             failures = failures + 1 if (down.wait or 0) <= remote.LONGEST_WAIT else _GIVE_UP_AFTER
             yield Outage(name, str(down))
@@ -117,8 +118,8 @@ def _downloads(
             yield Outage(name, message)
 
 
-def _delivery(data: bytes, name: str, digest: str, asset: str, source: Source) -> Delivery:
-    reading = read_prices(data, name, source, asset)
+def _delivery(found: Download, name: str, digest: str, asset: str, source: Source) -> Delivery:
+    reading = read_prices(found.content, name, source, asset)
     hide = partial(remote.without_secrets, source=source)
     understood = tuple(map(hide, reading.understood))
-    return Delivery(name, digest, replace(reading, understood=understood))
+    return Delivery(name, digest, replace(reading, understood=understood), found.currency)

@@ -1,7 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
 import zipfile
 from fnmatch import fnmatch
 
@@ -41,23 +40,17 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Grid]:
 
 
 def _check_size(data: bytes, name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell far out can exhaust memory."""
-    if not data.startswith(ZIP):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.check_unpacked(name, sum(each.file_size for each in archive.infolist()))
-        for part in archive.namelist():
-            if part.startswith("xl/worksheets/") and part.endswith(".xml"):
-                with archive.open(part) as file:
-                    corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', file.read(4096))
-                if corner:
-                    letters = enumerate(reversed(corner[1]))
-                    width = sum((letter - 64) * 26**power for power, letter in letters)
-                    limits.check_cells(name, width * int(corner[2]))
+    if data.startswith(ZIP):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.check_unpacked(name, sum(each.file_size for each in archive.infolist()))
 
 
 def _grid(book: CalamineWorkbook, title: str, name: str, series: str) -> Grid:
-    rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+    sheet = book.get_sheet_by_name(title)
+    # It is read as a full rectangle from A1, so one stray cell far out could exhaust memory.
+    last_row, last_column = sheet.end or (0, 0)
+    limits.check_cells(name, (last_row + 1) * (last_column + 1))
+    rows = sheet.to_python(skip_empty_area=False)
     cells = [cell for row in rows for cell in row]
     return Grid.build(
         f"{name}, sheet {quoted(title)}",

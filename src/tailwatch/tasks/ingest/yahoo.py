@@ -1,15 +1,21 @@
 """Yahoo's daily bars, through yfinance."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.ingest.readings import Download
 from tailwatch.tasks.ingest.remote import Absent, Down, with_retries
 
+QUOTE_DELAY = pd.Timedelta(minutes=30)  # the longest by which Yahoo's quotes lag an exchange
 
-def download_yahoo(symbol: str, source: Source, key: str) -> bytes:
-    """The whole history as CSV, to be read like any file."""
+
+def download_yahoo(symbol: str, source: Source, key: str) -> Download:
+    """The history of finished days as CSV, to be read like any file."""
     try:
         import yfinance
         from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
@@ -21,11 +27,13 @@ def download_yahoo(symbol: str, source: Source, key: str) -> bytes:
     yfinance.config.debug.hide_exceptions = False
     absent = Absent(f'{key}: Yahoo has no prices for "{symbol}". Check the symbol.')
 
-    def attempt() -> pd.DataFrame:
+    def attempt() -> tuple[pd.DataFrame, Mapping[str, Any]]:
         try:
-            return yfinance.Ticker(symbol).history(
+            ticker = yfinance.Ticker(symbol)
+            bars = ticker.history(
                 period="max", auto_adjust=False, actions=True, timeout=source.timeout
             )
+            return bars, ticker.history_metadata
         except YFTickerMissingError as error:
             if "status_code" in str(error):
                 raise Down("Yahoo answers with an error") from None
@@ -37,7 +45,7 @@ def download_yahoo(symbol: str, source: Source, key: str) -> bytes:
                 raise absent from None
             raise Down(f"Yahoo cannot be reached ({type(error).__name__})") from None
 
-    bars = with_retries(attempt, f"yahoo:{symbol}", source.retries)
+    bars, about = with_retries(attempt, f"yahoo:{symbol}", source.retries)
     if bars.empty:
         raise absent
     splits = bars["Stock Splits"].replace(0, 1).to_numpy(float)
@@ -51,4 +59,18 @@ def download_yahoo(symbol: str, source: Source, key: str) -> bytes:
             "Split": splits,
         }
     )
-    return str(table.to_csv(index=False)).encode()
+    if _is_unfinished(bars.index[-1], about):
+        table = table[:-1]
+    if table.empty:
+        raise Absent(f'{key}: "{symbol}" has had no close yet. Add it after its first day.')
+    return Download(str(table.to_csv(index=False)).encode(), about.get("currency"))
+
+
+def _is_unfinished(bar: pd.Timestamp, about: Mapping[str, Any]) -> bool:
+    """During a session, Yahoo gives the latest trade as that day's close."""
+    session = about.get("currentTradingPeriod", {}).get("regular")
+    if not session or bar.date() < session["start"].date():
+        return False
+    end = session["end"]
+    is_lagging = (about.get("regularMarketTime") or end) < end
+    return bool(pd.Timestamp.now("UTC") < end + QUOTE_DELAY * is_lagging)

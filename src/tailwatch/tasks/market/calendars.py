@@ -11,7 +11,7 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.base import nearest
-from tailwatch.tasks.market.series import Days, Series, distinct_days
+from tailwatch.tasks.market.series import Days, Mask, Series, distinct_days
 
 Period = Literal["day", "week", "month"]
 A_YEAR = {"day": 250, "week": 52, "month": 12}
@@ -35,10 +35,9 @@ def desk_calendar(series: Sequence[Series], exchange: str | None) -> Calendar:
     if not exchange:
         return Calendar(inferred, period)
     known = sessions(exchange, days[0].item(), days[-1].item(), "data.calendar")
-    # Some exchanges' calendars do not reach as far back as prices do.
-    return Calendar(
-        np.append(inferred[inferred < known[0]], known) if len(known) else inferred, period
-    )
+    # Some exchanges' calendars do not reach as far back as prices do, or as far on.
+    is_unknown = past_calendar(inferred, exchange) | (inferred < known[0] if len(known) else True)
+    return Calendar(np.union1d(inferred[is_unknown], known), period)
 
 
 def _period(series: Sequence[Series]) -> Period:
@@ -85,13 +84,30 @@ def sessions(exchange: str, first: date, last: date, setting: str = "exchange") 
     except ValueError:
         kind = type(calendars.get_calendar(name))
         start, end = max(start, kind.bound_min() or start), min(end, kind.bound_max() or end)
-        if end < pd.Timestamp(last):
-            raise InputError(
-                f"{setting}: the calendar of {name} ends on {end:%Y-%m-%d}. Upgrade the "
-                "exchange-calendars package, or leave the setting out."
-            ) from None
         if start >= end:
             return np.array([], "datetime64[D]")
         calendar = calendars.get_calendar(name, start=start, end=end)
     days: Days = calendar.sessions.to_numpy("datetime64[D]")
     return days[(days >= np.datetime64(first)) & (days <= np.datetime64(last))]
+
+
+def past_calendar(days: Days, exchange: str) -> Mask:
+    """Which of these days, which are in order, come after the end of the exchange's calendar."""
+    end = calendar_end(exchange, days[-1].item()) if len(days) else None
+    return days > np.datetime64(end or date.max)
+
+
+@cache
+def calendar_end(exchange: str, by: date) -> date | None:
+    """The last day that a calendar knows, if before `by`. Some are extended a year at a time."""
+    import exchange_calendars as calendars
+
+    names = calendars.get_calendar_names()
+    if (name := exchange.upper() if exchange.upper() in names else exchange) not in names:
+        return None
+    try:
+        calendars.get_calendar(name, start=by - timedelta(60), end=by)
+    except ValueError:
+        end = type(calendars.get_calendar(name)).bound_max()
+        return end.date() if end is not None and end.date() < by else None
+    return None

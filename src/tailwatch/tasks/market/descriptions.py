@@ -31,6 +31,15 @@ class Corrections:
 class Descriptions:
     cells: pd.DataFrame  # asset, attribute, value
     corrections: dict[str, Corrections]
+    stated_currencies: dict[str, str] = field(default_factory=dict)  # by the prices' own source
+
+    def with_currencies(self, stated: dict[str, str]) -> "Descriptions":
+        """They serve where the assets file gives none."""
+        given = self.column("currency")
+        rows = [(asset, "currency", code) for asset, code in stated.items() if asset not in given]
+        added = pd.DataFrame(rows, columns=self.cells.columns, dtype=str)
+        cells = pd.concat([self.cells, added], ignore_index=True) if rows else self.cells
+        return replace(self, cells=cells, stated_currencies=stated)
 
     @property
     def assets(self) -> list[str]:

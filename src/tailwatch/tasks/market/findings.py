@@ -31,12 +31,23 @@ def market_findings(market: Market, moves: Sequence[Moves]) -> Iterator[Finding]
             yield from _rate_findings(column, dates)
     yield from _twin_findings(market.assets, market.pnl_returns, dates)
     yield from _repeated_day_findings(market.model_returns, dates)
-    currencies = market.descriptions.column("currency")
+    yield from _currency_findings(market)
+
+
+def _currency_findings(market: Market) -> Iterator[Finding]:
+    currencies, dates = market.descriptions.column("currency"), market.dates
+    span = (dates[0], dates[-1])
+    for asset, stated in market.descriptions.stated_currencies.items():
+        if major(stated) != major(currencies[asset]):
+            detail = (
+                f"Its prices' source quotes it in {stated}, and the assets file in "
+                f"{currencies[asset]}, which is used. If that is wrong, so is its value."
+            )
+            yield Finding(dates[0], asset, "other-currency", "kept", detail, "warning", *span)
     if {major(each)[0] for each in currencies.values()} - {market.currency}:
         for column in market.series:
             if column.local and column.name not in currencies:
                 detail = f"The assets file gives no currency, so it is taken as {market.currency}."
-                span = (dates[0], dates[-1])
                 yield Finding(
                     dates[0], column.name, "no-currency", "kept", detail, "warning", *span
                 )

@@ -8,14 +8,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tailwatch.errors import InputError
+from tailwatch.errors import InputError, TransientError
 from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest.readings import DataIssue, Delivery, Outage
+from tailwatch.tasks.ingest.remote import public_name, without_secrets
 from tailwatch.tasks.ingest.sources import deliveries
 from tailwatch.tasks.market.revisions import examine_revisions
 from tailwatch.warehouse import series
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.forecasts import forecast_span
 from tailwatch.warehouse.market import Finding
 
 BATCH_ROWS = 5_000_000
@@ -55,12 +57,20 @@ class Intake:
                 self._store(batch, "return" if source.returns else kind)
                 digests = {each.source: each.digest for each in batch}
                 series.keep_digests(self.db, key, digests)
+                if kind == "price":
+                    series.keep_currencies(self.db, _currencies(batch))
 
     def _arrivals(
         self, key: str, source: Source, known: dict[str, str], assets: Sequence[str]
     ) -> Iterator[Delivery]:
         for each in deliveries(self.folder, source, {} if self.read_all else known, assets, key):
             if isinstance(each, Outage):
+                if each.source not in known and forecast_span(self.db) is None:
+                    # The backfill would be made on a part of the assets, and would stay so.
+                    raise TransientError(
+                        f"{each.source} is down, and no prices are stored yet from it, so the "
+                        f"first run must wait. {each.reason}"
+                    )
                 self.outages.append(each)
                 continue
             self.understood[each.source] = each.reading.understood
@@ -86,6 +96,15 @@ class Intake:
     def _keep(self, findings: Sequence[Finding], source: str) -> None:
         """These stay, since a later run cannot find them again."""
         self.db.insert_new("data_issues", findings, "date, asset, kind, detail", source=source)
+
+
+def _currencies(batch: Sequence[Delivery]) -> dict[str, str]:
+    return {
+        asset: each.currency
+        for each in batch
+        if each.currency
+        for asset in each.reading.rows["asset"].unique()
+    }
 
 
 def _refuse_stray_future(delivery: Delivery) -> None:
@@ -133,17 +152,19 @@ def _as_pairs(delivery: Delivery, source: Source) -> Delivery:
         if match := _PAIR.fullmatch(code):
             return f"{match[1]}/{match[2]}"
         if not re.fullmatch("[A-Z]{3}", code):
+            shown = without_secrets(name, source)
             raise InputError(
-                f'{delivery.source}: "{name}" names no currency or pair, such as USD or EURUSD. '
+                f'{delivery.source}: "{shown}" names no currency or pair, such as USD or EURUSD. '
                 'Rename it, or choose what is read with "columns" or "asset" in data.rates.'
             )
         if source.per:
             return f"{source.per.upper()}/{code}"
         if source.quoted_in:
             return f"{code}/{source.quoted_in.upper()}"
+        path = public_name(source.path)
         raise InputError(
             f"{delivery.source} does not say what its rate of {code} is quoted against. In "
-            f'data.rates, write {{ path = "{source.path}", per = "EUR" }} if it is units of {code} '
+            f'data.rates, write {{ path = "{path}", per = "EUR" }} if it is units of {code} '
             f'for one euro, or quoted_in = "EUR" if it is the price of one {code} in euros.'
         )
 

@@ -1,15 +1,18 @@
 """Prices that have not come yet, told from those that a holiday explains."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 
 import numpy as np
 
-from tailwatch.tasks.market.calendars import sessions
+from tailwatch.tasks.market.calendars import calendar_end, past_calendar, sessions
 from tailwatch.tasks.market.cleaning import Cleaned
 from tailwatch.tasks.market.market import Market
 from tailwatch.tasks.market.series import Days
+from tailwatch.warehouse.notices import Notice
 
 WAIT_DAYS = 5  # after these, the asset counts as halted and the forecasts go on
+CALENDAR_WARNING = timedelta(30)
 RECENT_DAYS, REGULAR_SHARE = 20, 0.6
 _EXCHANGES = ("XNYS", "XLON", "XETR", "XPAR", "XSWX", "XTSE", "XTKS", "XHKG", "XASX", "XSTO")
 
@@ -60,7 +63,8 @@ def less_holidays(expected: Days, priced: Days, exchange: str | None) -> Days:
     last: date = expected[-1].item()
     first = last - timedelta(365)
     if exchange and exchange.upper() in get_calendar_names():
-        return expected[np.isin(expected, sessions(exchange, first, last))]
+        is_open = np.isin(expected, sessions(exchange, first, last))
+        return expected[is_open | past_calendar(expected, exchange)]
     own = priced[priced >= np.datetime64(first)]
     n_holidays = np.busday_count(own[0], own[-1] + 1) - len(own) if len(own) else 0
     # Vendors miss a day now and then, and often fill a holiday, so the match need not be perfect.
@@ -74,3 +78,16 @@ def less_holidays(expected: Days, priced: Days, exchange: str | None) -> Days:
         if fewest == 0:
             break
     return expected[np.isin(expected, best)]
+
+
+def calendar_notices(market: Market, own: str | None, first: date, last: date) -> Iterator[Notice]:
+    """Of the calendars that have ended or soon will: the desk's `own`, and the assets'."""
+    exchanges = market.descriptions.column("exchange").items()
+    for asset, exchange in [(None, own), *(e for e in exchanges if e[0] in market.columns)]:
+        if exchange and (end := calendar_end(exchange, last + CALENDAR_WARNING)):
+            after = "a holiday looks like a late price" if asset else "trading days are inferred"
+            message = (
+                f"The calendar of {exchange} ends on {end}, after which {after}. Upgrade the "
+                "exchange-calendars package."
+            )
+            yield Notice(first, last, "calendar-ends", message, asset=asset)

@@ -10,12 +10,11 @@ import pandas as pd
 from tailwatch.tasks.market.series import Series, read_series
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.market import Finding
-from tailwatch.warehouse.series import Kind
+from tailwatch.warehouse.series import ROUNDING, Kind
 
 N_COMPARED = 3
 LATE_ADJUSTMENT_DAYS = 5  # a vendor may adjust its history some days after the event
 LARGE_MOVE = 0.1
-ROUNDING = 1e-6
 
 
 def examine_revisions(
