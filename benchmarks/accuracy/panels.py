@@ -1,4 +1,4 @@
-"""The benchmark's markets, and a desk on each with the default settings and four books."""
+"""The benchmark's markets, and a desk on each with nine kinds of book."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,10 +14,11 @@ FILES = {
     "us50": "us50_prices_2001_2022.csv.gz",
     "industries": "industries12_prices_1994_2017.csv.gz",
     "funds": "multi_asset_prices_2005_2025.csv",
+    "ranges": "us50_bars_2001_2022.csv.gz",
 }
 FUNDS = ["SPY", "QQQ", "VEA", "VWO", "TLT", "IEF", "GLD"]
-BOOKS = ["equal", "concentrated", "long-short", "min-es"]
-LONG_HORIZON = 10
+LONG_BOOKS = ["equal", "concentrated", "single", "min-es"]
+BOOKS = [*LONG_BOOKS, "short", "alternate", "halves", "hedged", "pair"]
 
 _SETTINGS = """[data]
 prices = ["prices.csv"]
@@ -26,16 +27,14 @@ prices = ["prices.csv"]
 start = {start}
 
 [risk]
-horizons = [1, {horizon}]
+horizons = {horizons}
+
+[models]
+headline = "{models[0]}"
+run = {models}
 
 [portfolios.equal]
 weights = "equal"
-
-[portfolios.concentrated]
-positions = "concentrated.csv"
-
-[portfolios.long-short]
-positions = "long-short.csv"
 
 [portfolios.min-es]
 optimise = "min-es"
@@ -50,25 +49,40 @@ def price_file(panel: str, data: Path) -> Path:
 
 
 def read_prices(panel: str, data: Path) -> pd.DataFrame:
+    """Dates down and assets across; or for `ranges`, a row for each date and asset."""
     prices = pd.read_csv(price_file(panel, data), index_col=0, parse_dates=True)
     if panel == "funds":
         prices = prices[FUNDS].dropna()
-    return prices.sort_index(axis="columns").rename_axis("date")
+    return prices.rename_axis("date")
 
 
-def make_desk(folder: Path, prices: pd.DataFrame) -> Desk:
-    """Forecasts start with the first full window. Books follow the alphabet, so none is picked."""
+def held_books(assets: list[str]) -> dict[str, pd.Series]:
+    """They follow the alphabet, so none is picked."""
+
+    def equal(names: list[str]) -> pd.Series:
+        return pd.Series(1 / len(names), names).reindex(assets, fill_value=0.0)
+
+    half = len(assets) // 2
+    return {
+        "concentrated": pd.Series([0.5, 0.3, 0.2], [assets[0], assets[half], assets[-1]]),
+        "single": equal(assets[1:2]),
+        "short": -equal(assets),
+        "alternate": equal(assets[::2]) - equal(assets[1::2]),
+        "halves": equal(assets[:half]) - equal(assets[half:]),
+        "hedged": equal(assets[::5]) - equal(assets),
+        "pair": equal(assets[2:3]) - equal(assets[-2:-1]),
+    }
+
+
+def make_desk(folder: Path, prices: pd.DataFrame, models: list[str], horizons: list[int]) -> Desk:
+    """Forecasts start with the first full window."""
     folder.mkdir(parents=True, exist_ok=True)
     prices.to_csv(folder / "prices.csv")
-    assets = list(prices.columns)
-    longs, shorts = assets[::2], assets[1::2]
-    books = {
-        "concentrated": {assets[0]: 0.5, assets[len(assets) // 2]: 0.3, assets[-1]: 0.2},
-        "long-short": dict.fromkeys(longs, 1 / len(longs))
-        | dict.fromkeys(shorts, -1 / len(shorts)),
-    }
-    for name, weights in books.items():
-        pd.Series(weights, name="weight").rename_axis("asset").to_csv(folder / f"{name}.csv")
-    desk, start = Desk(folder), prices.index[Estimation().window].date()
-    desk.settings_file.write_text(_SETTINGS.format(start=start, horizon=LONG_HORIZON))
+    start = prices.index.unique().sort_values()[Estimation().window].date()
+    settings = _SETTINGS.format(start=start, horizons=horizons, models=models)
+    for name, weights in held_books(sorted(set(prices.get("asset", prices.columns)))).items():
+        weights[weights != 0].rename("weight").rename_axis("asset").to_csv(folder / f"{name}.csv")
+        settings += f'\n[portfolios.{name}]\npositions = "{name}.csv"\n'
+    desk = Desk(folder)
+    desk.settings_file.write_text(settings)
     return desk
