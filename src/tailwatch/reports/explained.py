@@ -94,10 +94,17 @@ class Trade:
 
 
 @dataclass(frozen=True)
+class AddOn:
+    var: float
+    es: float
+
+
+@dataclass(frozen=True)
 class Explained:
     """At the lead level. Each is empty where the day has no explanation."""
 
     basis: Basis | None
+    add_on: AddOn | None  # the part of the headline that is in no scenario
     parts: tuple[Part, ...]  # largest ES first
     hedges: tuple[Hedge, ...]  # best first
     causes: tuple[Change, ...]

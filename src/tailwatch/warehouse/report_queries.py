@@ -110,3 +110,6 @@ MEASURES = f"""SELECT strategy, period, days, annual_return, max_drawdown, es, s
     FROM performance WHERE {THAT_DAY} ORDER BY period, strategy DESC"""
 
 FRONTIER = f"SELECT * EXCLUDE (as_of, portfolio) FROM frontiers WHERE {THAT_DAY} ORDER BY point"
+
+ADD_ON = f"""SELECT var, es FROM add_ons
+    WHERE {_THAT_LEVEL} AND model = $model AND horizon = 1 AND scale > 1"""

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tailwatch.riskmodels.models.copula_model import _Block
+from tailwatch.riskmodels.models.copula_model import CopulaBlock
 from tests.desks import EQUAL, quick_desk, simulated_prices
 
 pytestmark = pytest.mark.usefixtures("no_reports")
@@ -41,8 +41,10 @@ def test_the_review_takes_its_scenarios_from_the_night(tmp_path, monkeypatch):
     desk = quick_desk(tmp_path, PRICES[:-1], model="dcc-t")
     desk.run()
     desk.deliver(PRICES)
-    next_day, drawn = _Block.next_day, []
-    monkeypatch.setattr(_Block, "next_day", lambda self, n: drawn.append(n) or next_day(self, n))
+    next_day, drawn = CopulaBlock.next_day, []
+    monkeypatch.setattr(
+        CopulaBlock, "next_day", lambda self, n: drawn.append(n) or next_day(self, n)
+    )
     desk.run()
     assert drawn == [253, 252]  # today's, and yesterday's to tell what has changed
     assert desk.value("SELECT count(DISTINCT as_of) FROM changes") == 2

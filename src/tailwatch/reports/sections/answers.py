@@ -13,6 +13,7 @@ CAUSES = {
     "correlation": "Correlation",
     "refit": "Refit",
     "revised data": "Revised data",
+    "add-on": "Add-on for optimising",
     "adjustment": "Headline’s adjustment",
 }
 
@@ -30,7 +31,9 @@ class Answers:
 
 def build(report: Report) -> Answers:
     explained = report.explained
-    by_cause = {each.cause: each for each in explained.causes}
+    by_cause = {
+        each.cause: each for each in explained.causes if each.cause != "adjustment" or each.var
+    }
     # On a scale of a tenth of VaR at least, so that a quiet day has short bars.
     sizes = [abs(each.var) for each in explained.causes]
     return Answers(

@@ -53,14 +53,21 @@ class Margin:
         """On one series (n_days,) in any unit, with NaN for a missing day."""
         fitted = choose_filter(returns, self.mean, self.variance, self.density, others)
         residuals = fitted.run(returns, others).standardise(returns)
+        fit = self.with_innovations(
+            MarginFit(fitted, NormalInnovations()), residuals, self._shape_of(fitted)
+        )
+        if not self.standard_errors or np.count_nonzero(~np.isnan(residuals)) < MIN_RESIDUALS:
+            return fit
+        return replace(fit, measured=with_standard_errors(fitted, self.density, returns, others))
+
+    def with_innovations(
+        self, fit: MarginFit, residuals: FloatArray, known: InnovationsFit | None = None
+    ) -> MarginFit:
         residuals = residuals[~np.isnan(residuals)]
         if len(residuals) < MIN_RESIDUALS:
             message = "Too few price moves to show the shape of the tails; normal ones are used."
-            return MarginFit(fitted, NormalInnovations((Note("tail-fallback", message),)))
-        fit = MarginFit(fitted, self._shape_of(fitted) or self.innovations.fit(residuals))
-        if not self.standard_errors:
-            return fit
-        return replace(fit, measured=with_standard_errors(fitted, self.density, returns, others))
+            return replace(fit, innovations=NormalInnovations((Note("tail-fallback", message),)))
+        return replace(fit, innovations=known or self.innovations.fit(residuals))
 
     def _shape_of(self, fitted: Filter) -> InnovationsFit | None:
         """The innovations, if the likelihood has already fitted them."""

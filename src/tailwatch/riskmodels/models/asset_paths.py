@@ -25,6 +25,6 @@ def cumulative_log_returns(
         yield total
 
 
-def simple_returns(log_returns: FloatArray) -> FloatArray:
-    bounded = np.clip(log_returns, -LOG_RETURN_BOUND, LOG_RETURN_BOUND)
+def simple_returns(log_returns: FloatArray, out: FloatArray | None = None) -> FloatArray:
+    bounded = np.clip(log_returns, -LOG_RETURN_BOUND, LOG_RETURN_BOUND, out=out)
     return np.asarray(np.expm1(bounded, out=bounded))

@@ -24,7 +24,7 @@ from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.riskmodels.risk.stress import WORST_RETURN
 
 
-class _Block:
+class CopulaBlock:
     """What all the days of one call to `outlooks` share."""
 
     def __init__(self, fit: "CopulaModelFit", series: FloatArray, draws: Draws) -> None:
@@ -32,7 +32,7 @@ class _Block:
         self._paths = filtered_paths(fit.margins, series)
         self._means = np.array([path.means[fit.n_window :] for path in self._paths]).T
         self._volatilities = np.array([path.volatilities[fit.n_window :] for path in self._paths]).T
-        self._scores = scores = fit.drivers(series, self._paths)
+        self._scores = scores = self._drivers()
         self._cdfs = fit.copula.latent_cdfs(latent_grid())
         self._innovation_tables = np.empty((len(self._cdfs), N_CELLS + 1), dtype=np.float32)
         for asset, margin in enumerate(fit.margins):
@@ -55,9 +55,7 @@ class _Block:
 
     def paths(self, n_seen: int) -> Iterator[FloatArray]:
         n_paths = self._draws.n_scenarios
-        innovations = (
-            look_up(self._innovation_tables, latent, n_paths) for latent in self._latents(n_seen)
-        )
+        innovations = self._innovations(n_seen, self._latents(n_seen))
         walks = [
             Walk(margin.filter, self._paths[asset], self._series[asset], n_seen, n_paths)
             for asset, margin in enumerate(self._fit.margins)
@@ -73,6 +71,15 @@ class _Block:
             return None
         value = self._sampler.log_density(row, scores)
         return None if value is None else LogScore(value, scores)
+
+    def _drivers(self) -> FloatArray:
+        residuals = standardised(self._series, self._paths)
+        return (
+            residuals if self._fit.on_residuals else normal_scores_of(self._fit.margins, residuals)
+        )
+
+    def _innovations(self, n_seen: int, latents: Iterator[SingleArray]) -> Iterator[FloatArray]:
+        return (look_up(self._innovation_tables, each, self._draws.n_scenarios) for each in latents)
 
     def _latents(self, n_seen: int) -> Iterator[SingleArray]:
         if isinstance(self._sampler, MovingSampler):
@@ -90,7 +97,7 @@ class _Block:
 
 
 class CopulaOutlook(SimulatedOutlook):
-    def __init__(self, block: _Block, n_seen: int) -> None:
+    def __init__(self, block: CopulaBlock, n_seen: int) -> None:
         super().__init__(block, n_seen)
         self._block = block
         self.means, self.volatilities = block.moments(n_seen)
@@ -131,13 +138,9 @@ class CopulaModelFit:
         series = log_series(returns)
         return zip(self.margins, series, filtered_paths(self.margins, series), strict=True)
 
-    def drivers(self, series: FloatArray, paths: Sequence[Path]) -> FloatArray:
-        residuals = standardised(series, paths)
-        return residuals if self.on_residuals else _scores(self.margins, residuals)
-
     def outlooks(self, returns: FloatArray, n_days: int, draws: Draws) -> Iterator[CopulaOutlook]:
         days = rows_seen(returns, n_days, (self.n_window, len(self.margins)))
-        block = _Block(self, log_series(returns), draws)
+        block = CopulaBlock(self, log_series(returns), draws)
         return (CopulaOutlook(block, n_seen) for n_seen in days)
 
 
@@ -153,7 +156,7 @@ class CopulaModel:
 
     def fit(self, window: Window) -> CopulaModelFit:
         margins, residuals = fit_margins(self.margin, window.returns)
-        scores = _scores(margins, residuals)
+        scores = normal_scores_of(margins, residuals)
         return CopulaModelFit(margins, self.copula.fit(scores, window.groups), len(scores))
 
 
@@ -186,6 +189,6 @@ def _others(series: FloatArray, wanted: bool) -> Sequence[FloatArray | None]:
     return list(mean_of_others(series)) if wanted else [None] * len(series)
 
 
-def _scores(margins: Sequence[MarginFit], residuals: FloatArray) -> FloatArray:
+def normal_scores_of(margins: Sequence[MarginFit], residuals: FloatArray) -> FloatArray:
     uniforms = [margin.innovations.cdf(residuals[:, asset]) for asset, margin in enumerate(margins)]
     return normal_scores(np.array(uniforms)).T

@@ -48,6 +48,8 @@ SPELLINGS = {name: name for name in _WITHOUT_FIELDS.split()} | {
     "CommonShock": "CommonShock share decay volatility_decay largest_fall days",
     "CopulaModel": "CopulaModel margin copula",
     "EwmaCovariance": "EwmaCovariance decay",
+    "Joint": "Joint margin copula ranges straying",
+    "Surprise": "Surprise share decay",
     "House": "House shock calibration",
     "ShockModel": "ShockModel margin dynamics student",
     "GivenStudent": "GivenStudent degrees",

@@ -16,6 +16,7 @@ class Window:
 
     returns: FloatArray  # (n_days, n_assets) simple returns
     groups: tuple[str, ...] | None = None  # each asset's sector
+    ranges: FloatArray | None = None  # ln(high / low) beside each return; NaN where unknown
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ class Fit(Protocol):
         `returns` starts with the window's rows and runs on to the last day wanted. A day's outlook
         depends on no later row, and is the same to the bit whatever `n_days` is.
         """
+
+
+@runtime_checkable
+class ReadsRanges(Protocol):
+    def given(self, ranges: FloatArray | None) -> Fit:
+        """The fit, with the ranges that go with the returns it is about to see."""
+
+
+def with_ranges(fit: Fit, ranges: FloatArray | None) -> Fit:
+    return fit.given(ranges) if isinstance(fit, ReadsRanges) else fit
 
 
 class Model(Protocol):

@@ -7,7 +7,14 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.innovations import Innovations
 from tailwatch.riskmodels.margins.skew_student import SkewStudentFit
-from tailwatch.riskmodels.models.interface import Fit, Model, Outlook, Prediction, Window
+from tailwatch.riskmodels.models.interface import (
+    Fit,
+    Model,
+    Outlook,
+    Prediction,
+    Window,
+    with_ranges,
+)
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.riskmodels.risk.fitted_tails import Refitted
 from tailwatch.riskmodels.risk.scenarios import Draws
@@ -49,6 +56,9 @@ class ReshapedFit:
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.fit.notes
+
+    def given(self, ranges: FloatArray | None) -> "ReshapedFit":
+        return ReshapedFit(with_ranges(self.fit, ranges), self.shape)
 
     def outlooks(self, returns: FloatArray, n_days: int, draws: Draws) -> Iterator[Outlook]:
         return (_Outlook(each, self.shape) for each in self.fit.outlooks(returns, n_days, draws))

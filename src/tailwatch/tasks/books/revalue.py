@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tailwatch.riskmodels.allocation.performance import drifted
-from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.market import Block, Market, ScenarioSet
@@ -17,15 +17,18 @@ from tailwatch.tasks.market import Block, Market, ScenarioSet
 class Pnl:
     """What a book gains in each scenario, as fractions of its net asset value.
 
-    It is kept as one exposure for each factor, so the total needs no table of positions.
+    What moves with a factor is kept as one exposure to it, so the total needs no table of
+    positions. Only the other holdings have `columns` of their own.
     """
 
     book: Book
     scenarios: ScenarioSet
     exposure: FloatArray
+    places: IntArray  # in the book, of the holdings with columns
+    columns: FloatArray  # (n_scenarios, n_places): the gain on one unit of their weights
 
     def total(self) -> FloatArray:
-        return self.scenarios.moves @ self.exposure
+        return self.scenarios.moves @ self.exposure + self.columns @ self.book.weights[self.places]
 
     def distribution(self) -> Sample:
         return Sample(self.total(), self.scenarios.strata)
@@ -45,7 +48,9 @@ class Pnl:
         if book.assets == factors.names:
             return moves
         held = moves[:, [factors.columns.get(asset, 0) for asset in book.assets]]
-        if others := book.outside(factors.columns):
+        if len(self.places):
+            held[:, self.places] = self.columns
+        elif others := book.outside(factors.columns):
             sizes = np.array(list(others.values()))
             stood_in = moves @ (self.exposure - book.weights_on(factors.columns))
             shares = np.sign(sizes) / np.abs(sizes).sum()
@@ -55,7 +60,11 @@ class Pnl:
 
 def revalue(book: Book, scenarios: ScenarioSet) -> Pnl:
     """The book, bought at its close and held, in each scenario."""
-    return Pnl(book, scenarios, exposure(book, scenarios))
+    moves, stand_in, known = scenarios.moves, scenarios.stand_in, scenarios.factors.columns
+    if stand_in and stand_in.is_column and (others := book.outside(known)):
+        places = np.flatnonzero(np.isin(book.assets, list(others)))
+        return Pnl(book, scenarios, book.weights_on(known), places, stand_in.columns(moves, others))
+    return Pnl(book, scenarios, exposure(book, scenarios), np.zeros(0, int), moves[:, :0])
 
 
 def exposure(book: Book, known: ScenarioSet | Block) -> FloatArray:

@@ -1,4 +1,4 @@
-"""Each portfolio's past returns, beside the volatility that house forecast for them."""
+"""Each portfolio's past returns, beside the volatility that a model forecast for them."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,20 +8,24 @@ from itertools import groupby
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.models.track_record import TrackRecord
 from tailwatch.tasks.books.revalue import realised_return
 from tailwatch.tasks.books.stored import stored_books
-from tailwatch.tasks.market import Market
+from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.warehouse import house
-from tailwatch.warehouse.database import Database
 
 
 class CalibrationHistory:
     """On consecutive as-of dates. Returns are as first seen, so that a backfill knows no more."""
 
-    def __init__(self, db: Database, dates: Sequence[date]) -> None:
+    def __init__(self, days: RiskDays, model: str, first: date) -> None:
+        """For forecasts from `first` on."""
+        dates, self._calibration = _remembered(days, first), days.settings.models.house.calibration
         self._places = {day: place for place, day in enumerate(dates)}
         self._series: dict[str, FloatArray] = defaultdict(lambda: np.full((2, len(dates)), np.nan))
-        for as_of, portfolio, realised, volatility in house.calibration_history(db, dates[0]):
+        for as_of, portfolio, realised, volatility in house.calibration_history(
+            days.db, model, dates[0]
+        ):
             if as_of in self._places:
                 self._series[portfolio][0, self._places[as_of]] = realised
                 if volatility is not None:
@@ -33,15 +37,14 @@ class CalibrationHistory:
         if np.isnan(volatilities[place]):
             volatilities[place] = volatility
 
-    def known_on(self, portfolio: str, as_of: date) -> tuple[FloatArray, FloatArray]:
-        """The returns and volatilities of the earlier as-of dates, NaN where there is none."""
+    def record(self, portfolio: str, as_of: date, is_optimised: bool) -> TrackRecord:
         realised, volatilities = self._series[portfolio][:, : self._places[as_of]]
-        return realised, volatilities
+        return self._calibration.record(realised, volatilities, is_optimised)
 
 
-def store_first_returns(
-    db: Database, market: Market, dates: Sequence[date], last_days: Mapping[str, date]
-) -> None:
+def store_first_returns(days: RiskDays, first: date, last_days: Mapping[str, date]) -> None:
+    """Those that forecasts from `first` on will need."""
+    db, market, dates = days.db, days.market, _remembered(days, first)
     known = set(dates)
     lacking = [
         (as_of, portfolio)
@@ -60,3 +63,8 @@ def store_first_returns(
             for key in keys
         ]
         db.insert_records("first_returns", rows)
+
+
+def _remembered(days: RiskDays, first: date) -> Sequence[date]:
+    dates, memory = days.timeline.dates, days.settings.models.house.calibration.days
+    return dates[max(dates.index(first) - memory, 0) :]

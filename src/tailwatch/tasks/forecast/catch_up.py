@@ -8,6 +8,7 @@ from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.desk.workers.jobs import Executor
 from tailwatch.tasks.desk.workers.processes import in_processes
 from tailwatch.tasks.desk.workers.progress import progress
+from tailwatch.tasks.forecast.add_on import with_add_ons
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.job import ForecastJob
@@ -42,6 +43,7 @@ def catch_up(
                 rows = allocate(wave, portfolios.optimisers)
                 rows += forecast(wave, set(last_days.values()))
                 wave.store_books(portfolios.held | portfolios.optimisers, run_id)
+                rows.forecasts = with_add_ons(days, rows.forecasts, last_days, run_id)
                 rows.store(db, run_id)
             days.fits.free_before(days.timeline.block(min(last_days.values())).fitted_on)
             faults += [each for each in rows.notices if each.kind == FAULT]

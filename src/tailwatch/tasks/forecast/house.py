@@ -29,7 +29,7 @@ class HouseForecaster:
 
     def __init__(self, days: RiskDays, first: date) -> None:
         self._settings, self._house = days.settings, days.settings.models.house
-        self.history = CalibrationHistory(days.db, _remembered(days, first))
+        self.history = CalibrationHistory(days, HOUSE, first)
         self._excess = cache(
             lambda day: self._house.shock.excess(days.timeline.block(day).returns_on(day))
         )
@@ -39,7 +39,7 @@ class HouseForecaster:
     ) -> tuple[Summary, CorrectionRow]:
         as_of, name = book.as_of, book.portfolio
         is_optimised = self._settings.portfolios[name].optimise is not None
-        record = self._house.calibration.record(*self.history.known_on(name, as_of), is_optimised)
+        record = self.history.record(name, as_of, is_optimised)
         found = self._house.forecast(members, book.weights, horizon, self._excess(as_of), record)
         scales = (found.shock_scale, found.base_volatility, record.scale, len(record.residuals))
         return found.summary, CorrectionRow(as_of, name, horizon, *scales)
@@ -51,7 +51,7 @@ def forecast_house(days: RiskDays, last_days: Mapping[str, date], run_id: int) -
     is_run = HOUSE in settings.models.names
     if not (due := is_run and due_forecasts(db, days.timeline, [HOUSE], last_days)):
         return []
-    store_first_returns(db, days.market, _remembered(days, due[0].as_of), last_days)
+    store_first_returns(days, due[0].as_of, last_days)
     forecaster, definition = HouseForecaster(days, due[0].as_of), settings.definition(HOUSE)
     notices = []
     for _, of_year in groupby(due, key=lambda key: key.as_of.year):  # keeps memory flat
@@ -80,11 +80,6 @@ def forecast_house(days: RiskDays, last_days: Mapping[str, date], run_id: int) -
     notices = days.timeline.joined(notices)
     store_notices(db, notices, run_id)
     return [notice for notice in notices if notice.kind == FAULT]
-
-
-def _remembered(days: RiskDays, first: date) -> Sequence[date]:
-    dates, memory = days.timeline.dates, days.settings.models.house.calibration.days
-    return dates[max(dates.index(first) - memory, 0) :]
 
 
 def _short_record(settings: Settings, key: ForecastKey) -> Notice:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tailwatch.riskmodels.copulas.densities import ScoredOutlook
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.models.interface import Fit, Outlook
+from tailwatch.riskmodels.models.interface import Fit, Outlook, with_ranges
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.riskmodels.validation.health import Examinable, examine
 from tailwatch.tasks.market import Block
@@ -133,7 +133,8 @@ def log_score_rows(outlook: Outlook, day: date, model: str) -> list[LogScoreRow]
 
 
 def health_rows(fit: Fit, block: Block, model: str) -> list[HealthRow]:
-    if not isinstance(fit, Examinable):
+    window = block.window()
+    if not isinstance(fit := with_ranges(fit, window.ranges), Examinable):
         return []
     return [
         HealthRow(
@@ -148,5 +149,5 @@ def health_rows(fit: Fit, block: Block, model: str) -> list[HealthRow]:
             check.unusual,
             check.result.reason,
         )
-        for check in examine(fit, block.window().returns)
+        for check in examine(fit, window.returns)
     ]

@@ -9,6 +9,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.desk.text import words
 from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
+from tailwatch.tasks.ingest.bars import bar_places
 from tailwatch.tasks.ingest.body import Body
 from tailwatch.tasks.ingest.dates import as_date
 from tailwatch.tasks.ingest.grid import Cells, find_column
@@ -28,6 +29,7 @@ class Series:
     price: int
     close: int | None = None
     split: int | None = None
+    bar: dict[str, int] = field(default_factory=dict)  # those of high, low and volume that it has
 
 
 @dataclass(frozen=True)
@@ -228,7 +230,8 @@ def _series(table: Columns, owner: str | int, fields: dict[int, str]) -> Series:
                 'price_column = "NAME", and close_column for the traded close',
             )
     close = pick(source.close_column, "close_column", *[words.CLOSE] * adjusted)
-    return Series(owner, price, close, pick(source.split_column, "split_column", words.SPLIT))
+    split = pick(source.split_column, "split_column", words.SPLIT)
+    return Series(owner, price, close, split, bar_places(fields, price))
 
 
 def _only_column(table: Columns, fields: dict[int, str]) -> int:
@@ -259,6 +262,7 @@ def _said(table: Columns, series: Series, headings: list[str] | None = None) -> 
         "Returns" if table.source.returns else "Prices": series.price,
         "traded closes": series.close,
         "splits": series.split,
+        **series.bar,
     }
     return ", ".join(
         f"{role} from {quoted(headings[place]) if headings else table.title(place)}"

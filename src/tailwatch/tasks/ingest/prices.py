@@ -10,6 +10,7 @@ from pandas.api.types import union_categoricals
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
+from tailwatch.tasks.ingest.bars import BAR, read_bar_column
 from tailwatch.tasks.ingest.body import Body, find_body, has_dates
 from tailwatch.tasks.ingest.dates import Days, read_dates
 from tailwatch.tasks.ingest.grid import Cells, Grid, Places, asset_name
@@ -80,12 +81,14 @@ def _read_grid(grid: Grid, source: Source) -> _Part:
     prices = [each.price for each in layout.series]
     if not any((~np.isnan(values[place])).any() for place in prices):
         raise InputError(f"{grid.name} has dates but no prices.")
-    notes = []
+    notes: list[str] = []
     if source.returns:
         notes.append(f"Simple returns, written as {source.returns}")
         values = {p: _fractions(values[p], cells[p], source, reader.marks) for p in prices}
     else:
         _refuse_lookalikes([cells[p] for p in prices], [values[p] for p in prices], layout, source)
+    for place in {place for each in layout.series for place in each.bar.values()} - values.keys():
+        values[place] = read_bar_column(table.cells(place), reader, notes)
     rows = _rows(table, layout, dates.days, values, reader.decimal)
     issues = _second_table(body, dates.days, source) + _gaps_in_adjusted(rows, grid.name)
     rows = rows[rows["price"].notna()] if rows["price"].hasnans else rows
@@ -169,7 +172,7 @@ def _rows(
     lines = table.body.grid.lines[table.body.rows].astype(np.int32)
     nothing = np.full(len(days), np.nan)
     found: dict[str, int] = {}
-    pieces = []
+    pieces, in_bars = [], [name for name in BAR if any(name in each.bar for each in layout.series)]
     for series in layout.series:
         price = values[series.price]
         close = nothing if series.close is None else values[series.close]
@@ -181,8 +184,10 @@ def _rows(
         keep = ~(np.isnan(price) & np.isnan(close) & np.isnan(split))
         names, codes = _owners(table, series)
         numbers = np.array([found.setdefault(name, len(found)) for name in names], np.int32)
-        pieces.append([each[keep] for each in (days, numbers[codes], price, close, split, lines)])
-    titles = ("date", "asset", "price", "close", "split", "line")
+        bar = [values[series.bar[name]] if name in series.bar else nothing for name in in_bars]
+        own = (days, numbers[codes], price, close, split, lines, *bar)
+        pieces.append([each[keep] for each in own])
+    titles = ("date", "asset", "price", "close", "split", "line", *in_bars)
     columns = dict(zip(titles, map(np.concatenate, zip(*pieces, strict=True)), strict=True))
     assets = pd.Categorical.from_codes(columns["asset"], pd.Index(list(found), dtype="str"))
     assets = assets.set_categories(sorted(found))

@@ -25,6 +25,7 @@ class SeriesReading:
     `date` (datetime64, no time), `asset` (text), `price` (the adjusted close if there is one; as
     delivered, so perhaps negative or infinite), `close` (the traded close, or NaN if the file has
     only one kind of price) and `split` (new shares for each old one from that date, or NaN).
+    Where the source has them, it also has `high`, `low` and `volume`.
     """
 
     rows: pd.DataFrame

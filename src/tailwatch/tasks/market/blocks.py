@@ -10,9 +10,10 @@ from itertools import groupby
 import numpy as np
 
 from tailwatch.errors import InputError
-from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.closing_times import Lags, find_lags
-from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook, Window
+from tailwatch.riskmodels.models.interface import Fit, JointOutlook, Outlook, Window, with_ranges
+from tailwatch.riskmodels.models.joint import AdditiveOutlook
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.riskmodels.stand_in import StandIn, typical_asset
 from tailwatch.tasks.desk.settings.schema import Estimation
@@ -45,6 +46,7 @@ class Block(OnFactors):
     first_seen: tuple[FirstSeen, ...] = ()  # by the rows and columns of `table`
     n_unconfirmed: int = 0  # the window's last rows, left out of fits: they may hold a bad print
     synchronise: bool = False
+    ranges: SingleArray | None = None  # laid out as `table`
 
     @property
     def fitted_on(self) -> date:
@@ -60,7 +62,8 @@ class Block(OnFactors):
         return typical_asset(self._confirmed_window(), members) if members.any() else None
 
     def window(self) -> Window:
-        return Window(self._synchronised(self._confirmed_window()), self.sectors)
+        returns = self._synchronised(self._confirmed_window())
+        return Window(returns, self.sectors, self._ranges(len(returns)))
 
     def only(self, assets: tuple[str, ...]) -> "Block":
         """The same days, as if the desk had no other assets."""
@@ -93,14 +96,18 @@ class Block(OnFactors):
         for _, group in groupby(days, self._unreversed_spikes):
             alike = list(group)
             span = self.dates[self.dates.index(alike[0]) : self.dates.index(alike[-1]) + 1]
-            outlooks = fit.outlooks(self.returns_on(alike[-1]), len(span), draws)
+            returns = self.returns_on(alike[-1])
+            outlooks = with_ranges(fit, self._ranges(len(returns))).outlooks(
+                returns, len(span), draws
+            )
             yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
 
     def scenarios(self, outlook: Outlook, horizon: int) -> ScenarioSet:
         """Those of a joint model's outlook, with their factors named."""
         assert isinstance(outlook, JointOutlook)
-        drawn = outlook.scenarios(horizon)
-        return ScenarioSet(self.factors, drawn.returns, horizon, self.stand_in, drawn.strata)
+        drawn, adds_up = outlook.scenarios(horizon), isinstance(outlook, AdditiveOutlook)
+        stand_in = self.stand_in and replace(self.stand_in, is_column=adds_up)
+        return ScenarioSet(self.factors, drawn.returns, horizon, stand_in, drawn.strata)
 
     def returns_on(self, day: date) -> FloatArray:
         """Those that the models filter on that day, from the window's first row."""
@@ -129,6 +136,9 @@ class Block(OnFactors):
     def _confirmed_window(self) -> FloatArray:
         window = self._known_on(self.fitted_on)
         return window[: len(window) - self.n_unconfirmed]
+
+    def _ranges(self, n_rows: int) -> FloatArray | None:
+        return None if self.ranges is None else self.ranges[:n_rows, self.kept].astype(np.float64)
 
     def _synchronised(self, returns: FloatArray) -> FloatArray:
         return self.lags.synchronised(returns) if self.synchronise and self.lags else returns
@@ -164,6 +174,7 @@ def block_of(market: Market, rows: range, estimation: Estimation, synchronise: b
             default=0,
         ),
         synchronise=synchronise,
+        ranges=market.bars.ranges[start : rows.stop] if market.bars else None,
     )
 
 

@@ -9,6 +9,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.market import presence
 from tailwatch.tasks.market.asset_series import AssetSeries, Moves
+from tailwatch.tasks.market.bars import Bars, read_bars
 from tailwatch.tasks.market.calendars import Calendar, desk_calendar
 from tailwatch.tasks.market.cleaning import Shared, clean
 from tailwatch.tasks.market.currencies import base_currency, cash_name, major, no_rate, route
@@ -40,7 +41,7 @@ def build_market(
     columns = _asset_columns(series, calendar.days, base, cash, descriptions)
     columns += [cash[currency] for currency in held if currency in cash]
     columns.sort(key=lambda each: each.name)
-    return _assemble(columns, calendar, base, cash, descriptions)
+    return _assemble(columns, calendar, base, cash, descriptions, read_bars(db, columns))
 
 
 def store_market(db: Database, market: Market, moves: Sequence[Moves]) -> None:
@@ -136,6 +137,7 @@ def _assemble(
     base: str | None,
     cash: dict[str, AssetSeries],
     descriptions: Descriptions,
+    bars: Bars | None,
 ) -> tuple[Market, list[Moves]]:
     days = calendar.days
     moves = [each.moves() for each in columns]
@@ -169,6 +171,7 @@ def _assemble(
         trading=np.column_stack(trading),
         first_seen=tuple(first_seen),
         outliers=tuple(outliers),
+        bars=bars,
     )
     return market, moves
 

@@ -16,6 +16,7 @@ from tailwatch.tasks.ingest.remote import public_name, without_secrets
 from tailwatch.tasks.ingest.sources import deliveries
 from tailwatch.tasks.market.revisions import examine_revisions
 from tailwatch.warehouse import series
+from tailwatch.warehouse.bars import store_bars
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span
 from tailwatch.warehouse.market import Finding
@@ -89,6 +90,8 @@ class Intake:
             revised = series.stage(self.db, rows[parts == part], kind)
             rebased, findings = examine_revisions(self.db, revised, kind, self.run_id)
             series.store_staged(self.db, kind, rebased, self.run_id)
+            if kind == "price":
+                store_bars(self.db, rows[parts == part])
             self._keep(findings, batch[0].source)
         for each in batch:
             self._keep([_as_finding(issue) for issue in each.reading.issues], each.source)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.market.asset_series import AssetSeries
+from tailwatch.tasks.market.bars import Bars
 from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.factors import Factors, OnFactors
@@ -50,6 +51,7 @@ class Market(OnFactors):
     trading: Mask  # has a fresh price, or its market is on holiday
     first_seen: tuple[FirstSeen, ...]
     outliers: tuple[tuple[int, int], ...]  # rows and columns that looked like bad prints at first
+    bars: Bars | None
 
     @cached_property
     def sectors(self) -> tuple[str | None, ...]:

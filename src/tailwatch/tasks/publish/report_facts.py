@@ -83,6 +83,7 @@ def _explained(read: Callable[..., Any]) -> explained.Explained:
     basis = next(iter(read(explained.Basis, sql.BASIS)), None)
     return explained.Explained(
         basis=basis,
+        add_on=next(iter(read(explained.AddOn, sql.ADD_ON)), None),
         parts=read(explained.Part, sql.PARTS),
         hedges=read(explained.Hedge, sql.HEDGES),
         causes=read(explained.Change, sql.CAUSES),

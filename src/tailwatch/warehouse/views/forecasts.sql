@@ -82,6 +82,19 @@ CREATE VIEW house_corrections AS SELECT
     record_days  -- The number of past days in the track record.
 FROM store.corrections WHERE superseded_in IS NULL;
 
+-- The part of a joint forecast that is not in its scenarios: an add-on for optimised weights.
+CREATE VIEW add_ons AS SELECT
+    as_of,  -- The last date whose prices the forecast used.
+    portfolio,  -- The portfolio's name.
+    model,  -- The model's name.
+    horizon,  -- Trading days ahead.
+    confidence,  -- Confidence level, such as 0.99.
+    var * (1 - 1 / scale) AS var,  -- The add-on's part of VaR, as a fraction of net asset value.
+    es * (1 - 1 / scale) AS es,  -- Its part of expected shortfall.
+    scale,  -- The forecast over the scenarios' own figure; at least 1.
+    record_days  -- The number of past days in the track record behind it.
+FROM main.forecasts JOIN store.add_ons USING (as_of, portfolio, model, horizon) WHERE superseded_in IS NULL;
+
 -- Each forecast whose horizon has ended, beside what happened.
 CREATE VIEW outcomes AS SELECT
     as_of,  -- The last date whose prices the forecast used.

@@ -4,8 +4,11 @@ CREATE VIEW prices AS SELECT
     asset,  -- The asset's name, as in the price files.
     price * factor AS price,  -- Adjusted close in the asset's currency, on the latest delivery's basis.
     source,  -- The file or URL that it came from.
-    close  -- The traded close, where the source has one beside the adjusted close.
-FROM store.prices WHERE superseded_in IS NULL AND kind = 'price' AND isfinite(price);
+    close,  -- The traded close, where the source has one beside the adjusted close.
+    high,  -- The day's highest price, as delivered; NULL if the source has none.
+    low,  -- The day's lowest price, likewise.
+    volume  -- The number of shares traded, likewise.
+FROM store.prices LEFT JOIN store.bars USING (date, asset) WHERE superseded_in IS NULL AND kind = 'price' AND isfinite(price);
 
 -- Exchange rates, as last delivered.
 CREATE VIEW rates AS SELECT

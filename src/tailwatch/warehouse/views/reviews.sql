@@ -1,5 +1,5 @@
 -- Each holding's part of the headline model's one-day VaR and ES, on the days that were reported.
--- The parts add up to the figures in forecasts.
+-- The parts add up to the figures in forecasts, less any in add_ons.
 CREATE VIEW contributions AS SELECT
     as_of,  -- The last date whose prices the forecast used.
     portfolio,  -- The portfolio's name.
@@ -63,7 +63,7 @@ CREATE VIEW changes AS SELECT
     portfolio,  -- The portfolio's name.
     since,  -- The as-of date that it is compared with.
     confidence,  -- Confidence level, such as 0.99.
-    cause,  -- revised data, positions, volatility, correlation, refit or adjustment.
+    cause,  -- revised data, positions, volatility, correlation, refit, add-on, or adjustment: house's own, and otherwise 0.
     var,  -- The change in VaR, as a fraction of net asset value.
     es,  -- The change in ES, in the same unit.
     var_amount,  -- The change in VaR in the base currency. That of net asset value is under positions.

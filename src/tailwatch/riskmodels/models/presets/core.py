@@ -20,6 +20,7 @@ from tailwatch.riskmodels.margins.ngarch import Ngarch
 from tailwatch.riskmodels.margins.variances import Garch, Gjr
 from tailwatch.riskmodels.models.baselines import Ewma, Filtered, Historical
 from tailwatch.riskmodels.models.copula_model import CopulaModel
+from tailwatch.riskmodels.models.joint import JOINT, Joint
 from tailwatch.riskmodels.models.papers import JIN_LEHNERT
 from tailwatch.riskmodels.models.presets.margins import PARETO_GJR
 from tailwatch.riskmodels.models.presets.preset import Preset
@@ -39,6 +40,15 @@ _FAMILIES: tuple[tuple[str, Family, str], ...] = (
 
 CORE_PRESETS: Mapping[str, Preset] = MappingProxyType(
     {
+        JOINT: Preset(
+            Joint(
+                Margin(ConstantMean(), Ngarch(), KernelPareto(), StudentDensity(8.0)),
+                Elliptical(Student(), Dcc()),
+            ),
+            "t copula with moving correlations, whose volatilities also hear daily ranges and the "
+            "assets that move with them",
+            "Tailwatch",
+        ),
         **{
             f"{dynamics_name}-{family_name}": Preset(
                 CopulaModel(PARETO_GJR, Elliptical(family, dynamics)),

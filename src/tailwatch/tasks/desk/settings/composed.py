@@ -128,13 +128,16 @@ class Composed(Table):
             copula = Elliptical(parts.FAMILIES[self.copula], dynamics)
         elif self.copula:
             copula = parts.WHOLE_COPULAS[self.copula]
+        model = base if isinstance(base, CopulaModel) else CopulaModel(margin, cast(Any, copula))
         if isinstance(copula, Elliptical):
-            return CopulaModel(margin, Elliptical(copula.family, self._dynamics(dynamics)))
+            return replace(
+                model, margin=margin, copula=Elliptical(copula.family, self._dynamics(dynamics))
+            )
         if key := "correlation" if self.correlation else "pairs" if self.pairs else None:
             known = ", ".join(f'"{name}"' for name in parts.FAMILIES)
             raise ValueError(f'"{key}" applies only with copula = {known} or "{NONE}".')
         assert copula is not None
-        return CopulaModel(margin, copula)
+        return replace(model, margin=margin, copula=copula)
 
     def _without_copula(self, margin: Margin, dynamics: Dynamics, student: bool) -> Model:
         if self.innovations not in (None, "normal", "t") or self.tail_share:

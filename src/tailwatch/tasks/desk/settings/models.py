@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from tailwatch.riskmodels.models.house import HOUSE, HOUSE_SUMMARY, OWN_RETURN_MEMBER, House
 from tailwatch.riskmodels.models.interface import Model
+from tailwatch.riskmodels.models.joint import Joint
 from tailwatch.riskmodels.models.presets import PRESETS, Preset
 from tailwatch.riskmodels.models.reshaped import Reshaped
 from tailwatch.tasks.desk.settings.base import Many, Table, nearest
@@ -108,6 +109,10 @@ class Models(Table):
     def has_scenarios(self, name: str) -> bool:
         """Whether the model simulates every asset, and not only a portfolio's return."""
         return name != HOUSE and self.preset(name).model.joint
+
+    def is_joint(self, name: str) -> bool:
+        """Whether it is `joint`, or a desk's own form of it."""
+        return name != HOUSE and isinstance(self.preset(name).model, Joint)
 
     def most_assets(self, name: str) -> int | None:
         return None if name == HOUSE else self.preset(name).most_assets

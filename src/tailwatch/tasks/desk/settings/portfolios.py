@@ -30,7 +30,7 @@ class PnlSource(FileOptions):
     column: Column | None = None
 
 
-_NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay"}
+_NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay", "add_on"}
 _OF_SORTS = {"fifth", "within", "market_index"}
 
 
@@ -44,8 +44,13 @@ class Portfolio(Mandate):
     nav: float | None = Field(default=None, gt=0)
     pnl: PnlSource | None = None
     benchmark: str | None = None
+    add_on: bool | None = None
     limits: Many[Limit] = ()
     to: Many[Address] | None = None
+
+    @property
+    def wants_add_on(self) -> bool:
+        return bool(self.optimise) if self.add_on is None else self.add_on
 
     @property
     def is_sorted(self) -> bool:

@@ -106,6 +106,18 @@ OTHER_FIELD = Words(
     "mínimo, massimo, otwarcie, najwyższy, najniższy, открытие, максимум, минимум, 开盘, 开盘价, "
     "最高, 最高价, 最低, 最低价, 始値, 高値, 安値, 시가, 고가, 저가"
 )
+HIGH = Words(
+    "high, high price, px high, day high, hoch, tageshoch, plus haut, máximo, máxima, massimo, "
+    "najwyższy, максимум, 最高, 最高价, 高値, 고가"
+)
+LOW = Words(
+    "low, low price, px low, day low, tief, tagestief, plus bas, mínimo, mínima, minimo, "
+    "najniższy, минимум, 最低, 最低价, 安値, 저가"
+)
+# Of VOLUME, those that count shares. Turnover is money.
+SHARES_TRADED = Words(
+    "volume, vol, total volume, px volume, volumen, wolumen, объем, 成交量, 出来高, 거래량"
+)
 COUNTER = Words("index, unnamed: 0, row, obs, no, nr, n, id, __index_level_0__")
 TOTAL = Words(
     "total, totals, subtotal, grand total, account total, portfolio total, total portfolio, "

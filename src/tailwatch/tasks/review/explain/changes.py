@@ -23,6 +23,7 @@ class StoredForecast:
     book: Book
     headline: ForecastRow
     copula: ForecastRow | None  # None if the copula is not among the models that forecast
+    add_on: float  # the headline over its scenarios' own figure
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Changes:
         moved, volatile, correlated, end = (risk(after.book, each) for each in self._steps)
         # The copula as it was issued. It differs from the replay where prices have changed since.
         issued = (
-            _figures(before.copula) if before.copula else start,
-            _figures(after.copula) if after.copula else end,
+            _figures(before.copula) / before.add_on if before.copula else start,
+            _figures(after.copula) / after.add_on if after.copula else end,
         )
         first, last = _figures(before.headline), _figures(after.headline)
         parts = {
@@ -66,6 +67,8 @@ class Changes:
             "refit": end - correlated,
             "adjustment": (last - issued[1]) - (first - issued[0]),
         }
+        if before.add_on * after.add_on > 1.0:
+            parts |= {"add-on": parts["adjustment"], "adjustment": 0.0 * first}
         old_nav, nav = before.book.nav, after.book.nav
         rows = []
         for cause, part in parts.items():

@@ -21,13 +21,13 @@ NOT_GROUPS = {"name", "multiplier"}
 
 @dataclass(frozen=True)
 class Contributions:
-    """Measured on the copula's scenarios, and scaled to the headline's figures."""
+    """Measured on the copula's scenarios, and scaled to the headline's figures less any add-on."""
 
     market: Market
     day: RiskDay
     copula: FitScope
 
-    def explain(self, book: Book, headline: ForecastRow) -> Explanation:
+    def explain(self, book: Book, headline: ForecastRow, add_on: float) -> Explanation:
         found, weights, block = Explanation(), book.weights, self.day.block
         scenarios = self.day.scenarios(self.copula)
         pnl = revalue(book, scenarios)
@@ -45,7 +45,7 @@ class Contributions:
             headline.confidence, headline.var, headline.es, alone, strict=True
         ):
             tail = tail_of(losses, level)
-            var_factor, es_factor = _ratio(var, tail.var), _ratio(es, tail.es)
+            var_factor, es_factor = _ratio(var / add_on, tail.var), _ratio(es / add_on, tail.es)
             var_parts = var_factor * tail.var_parts(held, weights)
             es_parts = es_factor * tail.marginal_es(held) * weights
             parts = np.column_stack([weights, var_parts, es_parts])
@@ -61,13 +61,13 @@ class Contributions:
                     var_factor,
                     es_factor,
                     total,
-                    total - es,
+                    total - es / add_on,
                     shares[0] if len(weights) else None,
                     shares[1] if len(weights) else None,
                 )
             )
             found.hedges += [
-                HedgeRow(level, block.assets[each.column], each.trade, es_factor * each.es)
+                HedgeRow(level, block.assets[each.column], each.trade, add_on * es_factor * each.es)
                 for each in best_hedges(scenarios.moves, losses, tradable, level, largest)[
                     :N_HEDGES
                 ]
@@ -85,4 +85,4 @@ class Contributions:
 
 
 def _ratio(headline: float, copula: float) -> float:
-    return headline / copula if copula else 1.0
+    return 1.0 if not copula or abs(headline / copula - 1.0) < 1e-12 else headline / copula

@@ -15,6 +15,7 @@ from tailwatch.tasks.review.explain.trades import Trades
 from tailwatch.tasks.review.optimised import frontier, store_track_record
 from tailwatch.warehouse.explanations import Explanation, day_to_compare, replace_explanations
 from tailwatch.warehouse.forecasts import ForecastKey, stored_forecasts
+from tailwatch.warehouse.house import add_on_scales
 from tailwatch.warehouse.notices import Notice
 
 NOT_EXPLAINED = "not-explained"
@@ -30,7 +31,7 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     earlier = cache(lambda since: (Changes(days, since, day), _stored(days, since)))
 
     def explain(name: str, stored: StoredForecast) -> Explanation:
-        found = contributions.explain(stored.book, stored.headline)
+        found = contributions.explain(stored.book, stored.headline, stored.add_on)
         found.stress = stress.explain(stored.book)
         trades.explain(stored.book, found)
         if (mandate := settings.portfolios[name]).optimise:
@@ -60,8 +61,9 @@ def _stored(days: RiskDays, day: date) -> dict[str, StoredForecast]:
     settings, found = days.settings, {}
     models = (settings.models.headline, days.attribution.model)
     rows = stored_forecasts(days.db, day, day, models, settings.risk.confidence)
+    add_ons = add_on_scales(days.db, day, settings.models.headline)
     for name, book in books_on(days.db, day).items():
         headline, copula = (rows.get(ForecastKey(day, name, each, 1)) for each in models)
         if headline and name in settings.portfolios:
-            found[name] = StoredForecast(book, headline, copula)
+            found[name] = StoredForecast(book, headline, copula, add_ons.get(name, 1.0))
     return found
