@@ -1,4 +1,4 @@
-"""Score every default model on real markets. Each panel is backfilled as a desk of its own."""
+"""Score the headline and its rivals on real markets, each backfilled as a desk of its own."""
 
 import argparse
 import os
@@ -9,12 +9,11 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from panels import BOOKS, FILES, make_desk, price_file, read_prices
+from panels import BOOKS, FILES, MODELS, make_desk, price_file, read_prices
 from scores import read_outcomes, tables
 
 from tailwatch.tasks.commands.night import run_night
 from tailwatch.tasks.commands.update import Request
-from tailwatch.tasks.desk.settings.models import Models
 from tailwatch.tasks.desk.workers.cluster import connect
 from tailwatch.tasks.desk.workers.jobs import available_cores
 
@@ -44,7 +43,7 @@ def arguments() -> argparse.Namespace:
 def backfill(panel: str, data: Path, folder: Path, workers: int) -> pd.DataFrame:
     began = time.perf_counter()
     desk = make_desk(folder / panel, read_prices(panel, data))
-    night = run_night(desk, Request(), connect=partial(connect, workers=workers))
+    night = run_night(desk, Request(reports=False), connect=partial(connect, workers=workers))
     if night.faults:
         sys.exit("\n".join(night.faults))
     print(f"{panel}: {time.perf_counter() - began:.0f} s", file=sys.stderr)
@@ -57,7 +56,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = given.desks or Path(scratch)
         outcomes = pd.concat([backfill(name, given.data, folder, given.workers) for name in panels])
-    for column, order in {"panel": panels, "book": BOOKS, "model": Models().names}.items():
+    for column, order in {"panel": panels, "book": BOOKS, "model": MODELS}.items():
         outcomes[column] = pd.Categorical(outcomes[column], order)
     print(*tables(outcomes), sep="\n", end="")
 

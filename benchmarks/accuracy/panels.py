@@ -17,8 +17,9 @@ FILES = {
     "ranges": "us50_bars_2001_2022.csv.gz",
 }
 FUNDS = ["SPY", "QQQ", "VEA", "VWO", "TLT", "IEF", "GLD"]
-LONG_BOOKS = ["equal", "concentrated", "single", "min-es"]
-BOOKS = [*LONG_BOOKS, "short", "alternate", "halves", "hedged", "pair"]
+BOOKS = ["equal", "concentrated", "single", "min-es", "short", "alternate", "halves", "hedged"]
+BOOKS += ["pair"]
+MODELS = ["joint", "house", "dcc-t", "portfolio-ngarch", "fhs", "ewma", "hs"]
 
 _SETTINGS = """[data]
 prices = ["prices.csv"]
@@ -27,11 +28,11 @@ prices = ["prices.csv"]
 start = {start}
 
 [risk]
-horizons = {horizons}
+horizons = [1, 10]
 
 [models]
-headline = "{models[0]}"
-run = {models}
+headline = "joint"
+run = ["house", "fhs", "ewma", "hs"]
 
 [portfolios.equal]
 weights = "equal"
@@ -74,12 +75,12 @@ def held_books(assets: list[str]) -> dict[str, pd.Series]:
     }
 
 
-def make_desk(folder: Path, prices: pd.DataFrame, models: list[str], horizons: list[int]) -> Desk:
+def make_desk(folder: Path, prices: pd.DataFrame) -> Desk:
     """Forecasts start with the first full window."""
     folder.mkdir(parents=True, exist_ok=True)
     prices.to_csv(folder / "prices.csv")
     start = prices.index.unique().sort_values()[Estimation().window].date()
-    settings = _SETTINGS.format(start=start, horizons=horizons, models=models)
+    settings = _SETTINGS.format(start=start)
     for name, weights in held_books(sorted(set(prices.get("asset", prices.columns)))).items():
         weights[weights != 0].rename("weight").rename_axis("asset").to_csv(folder / f"{name}.csv")
         settings += f'\n[portfolios.{name}]\npositions = "{name}.csv"\n'

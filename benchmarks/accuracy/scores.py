@@ -9,13 +9,14 @@ from tailwatch.tasks.desk.folder import Desk
 
 LAST_DESIGN_YEAR = 2012
 TAIL = 0.025
+WITH_RANGES, LONG_BOOKS = "ranges", ["equal", "concentrated", "single", "min-es"]
 _OUTCOMES = """SELECT date, portfolio AS book, model, horizon, realised, var, es, breach, breach_99
     FROM outcomes JOIN (
         SELECT as_of, portfolio, model, horizon, breach AS breach_99
         FROM outcomes WHERE confidence = 0.99
     ) USING (as_of, portfolio, model, horizon)
     WHERE confidence = 0.975 AND in_backtest ORDER BY ALL"""
-_SCORES = ["Forecasts", "FZ0 less `fhs`", "99% breaches, %", "Loss over ES"]
+_SCORES = ["Forecasts", "FZ0 less `house`", "99% breaches, %", "Loss over ES"]
 
 
 def fz0_loss(realised: pd.Series, var: pd.Series, es: pd.Series, tail: float) -> pd.Series:
@@ -30,7 +31,7 @@ def read_outcomes(desk: Desk) -> pd.DataFrame:
     losses = rows.pivot(index=["date", "book", "horizon"], columns="model", values="loss")
     if not np.isfinite(losses.to_numpy()).all():
         raise ValueError(f"A model lacks a forecast with a positive ES in {desk.folder}.")
-    rows = rows.join(losses["fhs"].rename("fhs_loss"), on=losses.index.names)
+    rows = rows.join(losses["house"].rename("house_loss"), on=losses.index.names)
     return rows.assign(quarter=rows["date"].dt.to_period("Q"))
 
 
@@ -44,7 +45,7 @@ def ratio_of_sums(above: pd.Series, below: pd.Series, clusters: pd.Series) -> tu
 def scores(rows: pd.DataFrame) -> list[str]:
     """Panels and books share their bad days, so a cluster is a quarter of all of them."""
     each, quarters = pd.Series(1.0, rows.index), rows["quarter"]
-    loss = ratio_of_sums(rows["loss"] - rows["fhs_loss"], each, quarters)
+    loss = ratio_of_sums(rows["loss"] - rows["house_loss"], each, quarters)
     breaches = ratio_of_sums(100.0 * rows["breach_99"], each, quarters)
     depth = ratio_of_sums(-rows["realised"] * rows["breach"], rows["es"] * rows["breach"], quarters)
     return [
@@ -65,34 +66,20 @@ def tables(outcomes: pd.DataFrame) -> Iterator[str]:
     )
     outcomes["years"] = pd.Categorical(outcomes["years"], years)
     day, longer = (outcomes[wanted] for wanted in (outcomes.horizon == 1, outcomes.horizon > 1))
-    house = day[day["model"] == "house"]
-    yield _table("Every model, next day", day, ["years", "model"])
-    yield _table("`house` by book", house, ["years", "book"])
-    yield _table("`house` by panel", house[house["years"] != "all"], ["years", "panel"])
-    yield _table("`house` by panel and book", house[house["years"] == "all"], ["panel", "book"])
-    yield _table(
-        f"Every model, {longer['horizon'].max()} days",
-        longer[longer["years"] != "all"],
-        ["years", "model"],
-    )
-    yield _defeats(day)
+    closes, joint = day[day["panel"] != WITH_RANGES], day[day["model"] == "joint"]
+    own, ranges = (joint[(joint["panel"] == WITH_RANGES) == has] for has in (False, True))
+    yield _table("Every model, next day", closes, ["years", "model"])
+    yield _table("`joint` by book", own, ["years", "book"])
+    yield _table("`joint` by panel", own[own["years"] != "all"], ["years", "panel"])
+    sides = np.where(ranges["book"].isin(LONG_BOOKS), "long", "others")
+    yield _table("`joint` with highs and lows", ranges.assign(books=sides), ["years", "books"])
+    longer = longer[(longer["years"] != "all") & (longer["panel"] != WITH_RANGES)]
+    yield _table(f"Every model, {longer['horizon'].max()} days", longer, ["years", "model"])
 
 
 def _table(title: str, rows: pd.DataFrame, by: list[str]) -> str:
     body = [[*key, *scores(group)] for key, group in rows.groupby(by, observed=True)]
     return _markdown(title, [*map(str.capitalize, by), *_SCORES], body)
-
-
-def _defeats(day: pd.DataFrame) -> str:
-    body = []
-    for key, rows in day[day["years"] != "all"].groupby(["years", "panel", "book"], observed=True):
-        losses = rows.pivot(index="date", columns="model", values="loss")
-        if (best := losses.mean().idxmin()) != "house":
-            gap = losses["house"] - losses[best]
-            found = ratio_of_sums(gap, pd.Series(1.0, gap.index), gap.index.to_period("Q"))
-            body.append([*key, best, "{:+.3f} ± {:.3f}".format(*found)])
-    header = ["Years", "Panel", "Book", "Best model", "FZ0 of `house` less its"]
-    return _markdown("Where another model has a lower loss, next day", header, body)
 
 
 def _markdown(title: str, header: list[str], body: list[list[str]]) -> str:

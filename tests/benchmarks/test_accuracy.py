@@ -26,11 +26,11 @@ def test_copies_of_a_cluster_do_not_shrink_the_sampling_error():
 
 
 def test_the_command_scores_a_panel_on_both_sides_of_2012(tmp_path):
-    prices = simulated_prices(1580, "ABCD", start="2007-02-15")
+    prices = simulated_prices(1580, "ABCDEF", start="2007-02-15")
     prices.to_csv(tmp_path / "industries12_prices_1994_2017.csv.gz")
     command = [sys.executable, FOLDER, "--panels", "industries", "--data", tmp_path]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     n_earlier = (prices.index[1501:].year <= 2012).sum()
     assert f"| to 2012 | min-es | {n_earlier} |" in printed
     assert f"| from 2013 | min-es | {79 - n_earlier} |" in printed
-    assert "| all | fhs | 316 | 0 |" in printed
+    assert "| all | house | 711 | 0 |" in printed

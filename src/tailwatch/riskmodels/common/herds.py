@@ -11,7 +11,8 @@ from scipy.linalg import eigh
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.margins.fitter import MIN_DAYS
 
-LEAST_CORRELATION = 0.2  # with the rest of the herd
+# Of the common move's variance, the share that is not its members' own noise (Cronbach's alpha).
+LEAST_RELIABILITY = 2 / 3
 # An inverse fund is mostly the herd's move, and must stay its hedge. A bond fund is not.
 MIRROR_CORRELATION = -(0.5**0.5)
 MOST_HERDS = 12
@@ -27,19 +28,33 @@ def find_herds(residuals: FloatArray) -> Iterator[tuple[IntArray, FloatArray]]:
     norms = np.linalg.norm(units, axis=1)
     left = np.flatnonzero((present.sum(axis=1) >= MIN_DAYS) & (norms > 0))
     units[left] /= norms[left, None]
+    coverage = present.mean(axis=1)
     for _ in range(MOST_HERDS):
         if len(left) < 2:
             return
-        variance, loadings = _first_component(units[left])
+        members, variance, loadings = _herd_among(left, units, coverage)
+        left = np.setdiff1d(left, members)
+        if (1.0 - 1.0 / variance) * len(members) > LEAST_RELIABILITY * (len(members) - 1) > 0:
+            yield members, loadings
+
+
+def _herd_among(
+    members: IntArray, units: FloatArray, coverage: FloatArray
+) -> tuple[IntArray, float, FloatArray]:
+    """Drop those that blur the common move more than they add to it, until none is left to drop.
+
+    That is so of a member whose correlation with it is under half the usual one.
+    """
+    while True:
+        variance, loadings = _first_component(units[members])
         # With the component less the asset's own term, over the days that the asset has.
         others = np.maximum(variance + loadings**2 * (1.0 - 2.0 * variance), 1e-12)
-        correlations = loadings * (variance - 1.0) / np.sqrt(others * present[left].mean(axis=1))
-        joins = (correlations > LEAST_CORRELATION) | (correlations < MIRROR_CORRELATION)
-        if not joins.any():
-            return
-        members, left = left[joins], left[~joins]
-        if len(members) > 1:  # found anew, so that outsiders have no say in it
-            yield members, _first_component(units[members])[1]
+        correlations = loadings * (variance - 1.0) / np.sqrt(others * coverage[members])
+        usual = loadings**2 @ np.abs(correlations)
+        stays = (correlations > usual / 2) | (correlations < MIRROR_CORRELATION)
+        if stays.all() or not stays.any():
+            return members, variance if stays.all() else 1.0, loadings
+        members = members[stays]
 
 
 def _first_component(units: FloatArray) -> tuple[float, FloatArray]:
