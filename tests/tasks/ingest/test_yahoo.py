@@ -59,6 +59,8 @@ def test_bars_keep_their_day_and_get_their_traded_close(yahoo):
     rows = delivery.reading.rows
     assert (delivery.source, set(rows["asset"])) == ("yahoo:SAP.DE", {"SAP.DE"})
     assert list(rows["date"].dt.day) == [9, 10, 11]
+    assert rows["high"].tolist() == rows["low"].tolist() == rows["close"].tolist()
+    assert rows["volume"].iloc[-1] == 9
     assert rows[["price", "close", "split"]].fillna(0).to_numpy().tolist() == [
         [49, 100, 0],
         [50, 51, 2],

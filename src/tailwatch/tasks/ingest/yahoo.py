@@ -55,7 +55,8 @@ def download_yahoo(symbol: str, source: Source, key: str) -> Download:
         {
             "Date": bars.index.strftime("%Y-%m-%d"),  # the index is in the exchange's time zone
             "Adj Close": bars["Adj Close"].to_numpy(),
-            "Close": bars["Close"].to_numpy() * later,
+            **{name: bars[name].to_numpy() * later for name in ("Close", "High", "Low")},
+            "Volume": bars["Volume"].to_numpy() / later,
             "Split": splits,
         }
     )
