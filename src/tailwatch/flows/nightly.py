@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import asdict
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,30 @@ from tailwatch.reports.formats import level, money, percent
 from tailwatch.tasks.commands.night import Night, run_night
 from tailwatch.tasks.commands.update import Request
 from tailwatch.tasks.desk.folder import Desk
+from tailwatch.tasks.desk.journal import read_journal
 from tailwatch.tasks.desk.workers.jobs import available_cores
+from tailwatch.tasks.publish.deliver.alerts import mail_failure, mail_killed
 
 RETRY_SECONDS = (60.0, 300.0)  # only when scheduled: a person would rather be told at once
+
+
+def tell_of_crash(flow: Any, flow_run: Any, state: State[Any]) -> None:
+    """Prefect's runner calls this for a process that died, even before the night began."""
+    if not flow_run.parameters.get("email", True):
+        return
+    desk = Desk(Path(flow_run.parameters["desk"]))
+    journal = read_journal(desk)
+    if not journal or datetime.fromisoformat(journal.started_at) < flow_run.expected_start_time:
+        mail_failure(desk, f"The night's process ended before it could begin. {state.message}")
+    elif journal.status == "running" and not desk.is_locked():
+        mail_killed(desk, journal.started_at)
 
 
 @flow(
     name="tailwatch-night",
     task_runner=ThreadPoolTaskRunner(max_workers=available_cores()),
     persist_result=False,
+    on_crashed=[tell_of_crash],
 )
 def nightly(
     desk: Path,

@@ -43,7 +43,7 @@ def _distinct(columns: Sequence[str]) -> list[str]:
 def _csv_cell(cell: Any) -> Any:
     if isinstance(cell, bool):
         return str(cell).lower()
-    if isinstance(cell, str) and len(cell) > 1 and cell.startswith(("=", "+", "-", "@")):
+    if isinstance(cell, str) and len(cell) > 1 and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"  # text, and no formula, in a spreadsheet
     return cell
 

@@ -57,7 +57,7 @@ def prefect_executor(address: str | None) -> Iterator[Executor]:
 
             def there(calls: Calls) -> list[Any]:
                 futures = [cluster.submit(_named(label), {"work": work}) for label, work in calls]
-                return [result_of(future) for future in futures]
+                return [result_of(future, client) for future in futures]
 
             yield Executor(worker_threads(client), there, attempt_on_worker)
 

@@ -18,3 +18,8 @@ def prepare_prefect(home: Path) -> None:
     home.mkdir(parents=True, exist_ok=True)
     for name, value in {"PREFECT_HOME": str(home), **_DEFAULTS}.items():
         os.environ.setdefault(name, value)
+    # Prefect's clients would ask a proxy for its own server too.
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if exempt != "*":
+        hosts = dict.fromkeys([*filter(None, exempt.split(",")), "127.0.0.1", "localhost"])
+        os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(hosts)))

@@ -15,10 +15,12 @@ from typing import IO
 
 import httpx
 
-from tailwatch.errors import TailwatchError
+from tailwatch.errors import TailwatchError, TransientError
 from tailwatch.flows.prefect_setup import prepare_prefect
+from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
+from tailwatch.tasks.publish.deliver.alerts import mail_failure
 
 log = logging.getLogger(__name__)
 HOST, USUAL_PORT = "127.0.0.1", 4200
@@ -27,6 +29,18 @@ _SET_PARENT_DEATH_SIGNAL = 1  # of Linux's prctl
 
 
 def serve(desk: Desk, port: int | None) -> None:
+    try:
+        _serve(desk, port)
+    except TransientError:
+        raise  # another one serves the desk
+    except Exception as error:
+        reason = f"`tailwatch serve` has stopped, so no night will run. {Failure.of(error).reason}"
+        for fault in mail_failure(desk, reason):
+            log.warning("%s", fault)
+        raise
+
+
+def _serve(desk: Desk, port: int | None) -> None:
     schedule = read_settings(desk.settings_file).schedule
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):

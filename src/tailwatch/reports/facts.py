@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from tailwatch.reports.edition import Edition
 from tailwatch.reports.evidence import Evidence
 from tailwatch.reports.explained import Explained
 from tailwatch.reports.optimised import Optimised
@@ -81,6 +82,33 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Check:
+    """A day's figure against a limit, or with no limit its return against its VaR."""
+
+    date: date
+    limit: str | None
+    unit: str
+    value: float | None
+    maximum: float
+    status: str
+
+    @property
+    def is_breach(self) -> bool:
+        return self.status == "red"
+
+
+@dataclass(frozen=True)
+class Absence:
+    """A report that is due, and cannot be made."""
+
+    portfolio: str
+    due: date
+    last: date | None  # the day of its latest figures
+    is_late: bool  # it only waits for prices
+    reasons: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Report:
     """One portfolio on one day."""
 
@@ -102,6 +130,9 @@ class Report:
     explained: Explained
     evidence: Evidence
     optimised: Optimised
+    edition: Edition | None = None
+    missed: tuple[Check, ...] = ()  # of earlier days, and new to the readers; oldest first
+    restated_var: tuple[float, float] | None = None  # of their last report: then, and now
 
     def forecasts_of(self, model: str) -> list[Forecast]:
         """At the lead horizon."""

@@ -1,31 +1,30 @@
 """The page that lists every report of a desk."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 
+from tailwatch.reports.edition import Entry
+from tailwatch.reports.facts import Absence
 from tailwatch.reports.page import environment
 
 
 @dataclass(frozen=True)
-class Entry:
-    as_of: date
-    portfolio: str
-    confidence: float
-    var: float
-    es: float
-    var_amount: float | None
-    realised: float | None
-    breach: bool | None
-    light: str | None
-    limits: str | None  # the gravest status
+class Listing:
+    entry: Entry  # as the linked page has it
+    has_pdf: bool
+    version: int
+    earlier: Sequence[tuple[int, str]]  # each version that was replaced, and its link
+    is_outdated: bool  # the warehouse has other figures by now
 
 
 def render_index(
-    entries: Sequence[Entry], with_pdf: Collection[tuple[date, str]], currency: str | None
+    listings: Sequence[Listing], absences: Sequence[Absence], currency: str | None
 ) -> str:
-    """`entries` are latest first."""
-    days = [(day, list(group)) for day, group in groupby(entries, lambda each: each.as_of)]
+    days: dict[date, tuple[list[Listing], list[Absence]]] = {}
+    for each in listings:
+        days.setdefault(each.entry.as_of, ([], []))[0].append(each)
+    for absence in absences:
+        days.setdefault(absence.due, ([], []))[1].append(absence)
     template = environment().get_template("index.html")
-    return template.render(days=days, with_pdf=with_pdf, currency=currency, paged=False)
+    return template.render(days=sorted(days.items(), reverse=True), currency=currency, paged=False)

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from tailwatch.reports.facts import Report
+from tailwatch.reports.facts import Absence, Report
 from tailwatch.reports.formats import count, level, money, percent
 from tailwatch.reports.page import environment
-from tailwatch.reports.sections import answers, notices, summary
+from tailwatch.reports.sections import answers, missed, notices, summary
 
 STALE_KINDS = ("source-down", "late-prices")
+NO_PROPOSAL_KINDS = ("no-proposal", "weights-kept")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ def render_mail(report: Report, *, is_restated: bool, attachment: str) -> Letter
         "sentences": summary.sentences(report),
         "alerts": notices.build_alerts(report) or [],
         "answers": answers.build(report),
+        "missed": missed.build(report),
+        "is_restated": is_restated,
         "attachment": attachment,
     }
     return Letter(
@@ -35,6 +38,16 @@ def render_mail(report: Report, *, is_restated: bool, attachment: str) -> Letter
         environment().get_template("mail.txt").render(facts),
         environment().get_template("mail.html").render(facts),
     )
+
+
+def render_absence(absence: Absence, alarm: str) -> Letter:
+    lines = [f"{absence.portfolio} has no report for {absence.due}.", *absence.reasons]
+    if absence.last:
+        lines.append(f"The latest figures are those of {absence.last}.")
+    when = "the prices are in" if absence.is_late else "that is mended"
+    lines.append(f"The next run catches up when {when}.")
+    subject = f"[{alarm}] {absence.portfolio}: no report for {absence.due}"
+    return Letter(" ".join(subject.split()), "\n\n".join(lines))
 
 
 def alarms(report: Report) -> list[str]:
@@ -45,9 +58,13 @@ def alarms(report: Report) -> list[str]:
     zone = light.verdict if light else None
     is_stale = any(each.kind in STALE_KINDS for each in report.notices)
     n_alerts = len({each.kind for each in report.notices if each.severity != "info"})
+    broken = {each.limit for each in report.missed if each.is_breach}
     raised = {
         "OVER LIMIT": "red" in statuses,
         "VaR BREACH": bool(latest and latest.breach and latest.date == report.as_of),
+        "WAS OVER LIMIT": bool(broken - {None}) and "red" not in statuses,
+        "EARLIER VaR BREACH": None in broken,
+        "NO PROPOSAL": any(each.kind in NO_PROPOSAL_KINDS for each in report.notices),
         "STALE DATA": is_stale,
         "HEADLINE MODEL FAILED": any(each.kind == "headline-replaced" for each in report.notices),
         "limit not measured": "unknown" in statuses,

@@ -2,10 +2,14 @@
 
 import hashlib
 import io
-from contextlib import redirect_stdout
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from types import ModuleType
 
 from tailwatch.errors import TailwatchError
+
+log = logging.getLogger(__name__)
 
 
 class PangoMissingError(TailwatchError):
@@ -17,11 +21,36 @@ def render_pdf(html: str) -> bytes:
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     try:
         document = weasyprint.HTML(string=html, url_fetcher=fetcher)
-        pdf: bytes = document.write_pdf(pdf_identifier=_fingerprint(html))
+        with _warning_of_boxes():
+            pdf: bytes = document.write_pdf(pdf_identifier=_fingerprint(html))
     except weasyprint.urls.FatalURLFetchingError as error:
         # It is a BaseException, which would pass every handler and end the night.
         raise TailwatchError(f"A report may load only data: URLs. {error}") from error
     return pdf
+
+
+@contextmanager
+def _warning_of_boxes() -> Iterator[None]:
+    """WeasyPrint only logs each character that no font has, to a logger that is silent."""
+    lacking: dict[str, None] = {}
+
+    def note(record: logging.LogRecord) -> bool:
+        if str(record.msg).startswith(".notdef") and isinstance(record.args, tuple):
+            lacking[str(record.args[0])] = None
+            return False
+        return True
+
+    logging.getLogger("weasyprint").addFilter(note)
+    try:
+        yield
+    finally:
+        logging.getLogger("weasyprint").removeFilter(note)
+    if lacking:
+        log.warning(
+            "No installed font has %s, so the PDF shows empty boxes. Install one that does; for "
+            "Chinese, Japanese and Korean: `apt install fonts-noto-cjk`.",
+            " ".join(list(lacking)[:10]),
+        )
 
 
 def is_made_from(pdf: bytes, html: str) -> bool:

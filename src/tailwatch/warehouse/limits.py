@@ -35,3 +35,13 @@ def unmeasured_days(
         horizon=horizon,
     )
     return [*sorted(day for (day,) in rows), last]
+
+
+def red_limits(db: Database, portfolio: str, as_of: date) -> list[tuple[str, float]]:
+    """Each one's name, and the share of it that is used."""
+    return db.rows(
+        """SELECT name, use FROM limits
+        WHERE portfolio = $portfolio AND as_of = $as_of AND status = 'red' ORDER BY use DESC""",
+        portfolio=portfolio,
+        as_of=as_of,
+    )

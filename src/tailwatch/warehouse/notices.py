@@ -37,6 +37,15 @@ def store_notices(db: Database, notices: Sequence[Notice], run_id: int) -> None:
             )
 
 
+def current_notices(db: Database, kinds: Sequence[str]) -> list[Notice]:
+    rows = db.rows(
+        """SELECT as_of, until, kind, message, severity, portfolio, model, asset FROM notices
+        WHERE list_contains($kinds, kind) ORDER BY ALL""",
+        kinds=list(kinds),
+    )
+    return [Notice(*row) for row in rows]
+
+
 def withdraw_notices(
     db: Database, kinds: Sequence[str], run_id: int, as_of: date | None = None
 ) -> None:

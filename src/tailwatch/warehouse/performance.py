@@ -40,24 +40,33 @@ def replace_track_record(
 
 
 def trade_list(db: Database, portfolio: str, as_of: date | None) -> Result:
-    """Of that day, or of the latest that has one. Sales come first, to raise the cash."""
+    """Of that day, or of the desk's latest: an older list is never passed off as current.
+
+    Sales come first, to raise the cash.
+    """
     own = "portfolio = $portfolio AND target = $portfolio"
-    day = db.value(
-        f"SELECT max(as_of) FROM trade_lists WHERE {own} AND as_of = coalesce($as_of, as_of)",
+    day = as_of or db.value(
+        """SELECT greatest(max(as_of), (
+            SELECT max(until) FROM notices
+            WHERE portfolio = $portfolio AND kind IN ('fault', 'late-prices')
+        )) FROM portfolios""",
         portfolio=portfolio,
-        as_of=as_of,
     )
-    if day is None:
-        raise InputError(
-            f'There is no trade list for "{portfolio}"{f" on {as_of}" if as_of else ""}. An '
-            "optimised portfolio has one for each reported day: see `tailwatch report --as-of`."
+    key = {"portfolio": portfolio, "day": day}
+    if not db.rows(f"FROM trade_lists WHERE {own} AND as_of = $day", **key):
+        reason = db.value(
+            """SELECT message FROM notices
+            WHERE portfolio = $portfolio AND $day BETWEEN as_of AND until
+                AND kind IN ('fault', 'late-prices', 'no-proposal') ORDER BY kind""",
+            **key,
         )
+        usual = "An optimised portfolio has one for each reported day: see `tailwatch report`."
+        raise InputError(f'There is no trade list for "{portfolio}" on {day}. {reason or usual}')
     columns = ["as_of", "asset", "side", "quantity", "value", "weight", "held", "proposed"]
     rows = db.rows(
         f"""SELECT as_of, asset, if(trade > 0, 'buy', 'sell'), quantity, round(trade_amount, 2),
             trade, weight_before, weight_after
         FROM trades WHERE {own} AND as_of = $day ORDER BY trade > 0, abs(trade) DESC, asset""",
-        portfolio=portfolio,
-        day=day,
+        **key,
     )
     return Result(columns, rows)

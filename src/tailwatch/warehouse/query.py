@@ -1,6 +1,8 @@
 """Users' own queries."""
 
+import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -17,9 +19,23 @@ class Result:
 
 def run_query(db: Database, sql: str) -> Result:
     try:
-        if not duckdb.extract_statements(sql):
+        if not (statements := duckdb.extract_statements(sql)):
             raise InputError('The query is empty. Try: tailwatch sql "SHOW TABLES"')
+        for each in statements:
+            if each.type != duckdb.StatementType.SELECT:
+                _refuse_overwriting(each.query)
         cursor = db.connection.execute(sql)
         return Result([column[0] for column in cursor.description or []], cursor.fetchall())
     except duckdb.Error as error:
         raise InputError(f"The query failed. {error}") from error
+
+
+def _refuse_overwriting(statement: str) -> None:
+    """DuckDB's read-only mode guards the database, and no other file."""
+    if re.search(r"\b(COPY|EXPORT)\b", statement, re.I):
+        names = re.findall(r"\b(?:TO|DATABASE)\s*'((?:[^']|'')+)'", statement, re.I)
+        paths = [Path(name.replace("''", "'")).expanduser() for name in names]
+        if not paths or any(each.is_file() or each.is_dir() for each in paths):
+            raise InputError(
+                "A query may write only a new file, named in quotes: COPY (...) TO 'new.csv'."
+            )

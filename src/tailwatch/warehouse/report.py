@@ -50,6 +50,28 @@ def settings_hash_of(db: Database, as_of: date, portfolio: str, model: str) -> s
     return found
 
 
+def restated_since(day: PortfolioDay, run_id: int) -> date | None:
+    """The first day, up to this one, whose forecast a run after that one has replaced."""
+    first: date | None = day.db.value(
+        """SELECT min(as_of) FROM store.distributions
+        WHERE portfolio = $portfolio AND superseded_in > $run_id AND as_of <= $as_of""",
+        portfolio=day.portfolio,
+        as_of=day.as_of,
+        run_id=run_id,
+    )
+    return first
+
+
+def assets_delivered_since(day: PortfolioDay, run_id: int) -> list[str]:
+    """Those of which a run after that one brought a price for this day or an earlier one."""
+    rows = day.db.rows(
+        "SELECT DISTINCT asset FROM store.prices WHERE run_id > $run_id AND date <= $as_of",
+        as_of=day.as_of,
+        run_id=run_id,
+    )
+    return sorted(asset for (asset,) in rows)
+
+
 def index_rows(
     db: Database, days: Sequence[date], model: str, lead: float
 ) -> list[tuple[Any, ...]]:

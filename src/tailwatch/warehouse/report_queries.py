@@ -22,6 +22,17 @@ OUTCOMES = """SELECT date, realised, var, breach FROM outcomes
         AND confidence = $confidence AND date <= $as_of
     ORDER BY date DESC LIMIT $n_days"""
 
+VAR = f"SELECT var FROM forecasts WHERE {_THAT_LEVEL} AND model = $model AND horizon = $horizon"
+
+CHECKS = """FROM (
+        SELECT date, NULL AS "limit", 'fraction' AS unit, realised AS value, var AS maximum,
+            if(breach, 'red', 'green') AS status
+        FROM outcomes WHERE portfolio = $portfolio AND model = $model AND horizon = $horizon
+            AND confidence = $confidence
+        UNION ALL
+        SELECT as_of, name, unit, value, maximum, status FROM limits WHERE portfolio = $portfolio
+    ) WHERE date > $after AND date <= $as_of ORDER BY date, "limit" NULLS FIRST"""
+
 BACKTESTS = f"""SELECT model, horizon, confidence, days, is_recent, breaches, expected, test,
         p_value, verdict, reason
     FROM backtests WHERE {THAT_DAY} ORDER BY model, horizon, days, confidence, test"""

@@ -33,13 +33,19 @@ def last_forecast_days(db: Database) -> dict[str, date]:
     return dict(db.rows("SELECT portfolio, max(as_of) FROM forecasts GROUP BY portfolio"))
 
 
+def first_nights(db: Database) -> dict[str, date]:
+    """By portfolio, the day of its first run. The days before were backfilled."""
+    query = "SELECT portfolio, arg_min(as_of, run_id) FROM store.run_days GROUP BY portfolio"
+    return dict(db.rows(query))
+
+
 def latest_trading_days(db: Database) -> list[date]:
     rows = db.rows("SELECT DISTINCT date FROM returns ORDER BY date DESC LIMIT 400")
     return [day for (day,) in reversed(rows)]
 
 
 def latest_run(db: Database) -> int:
-    return int(db.value("SELECT max(run_id) FROM store.runs"))
+    return int(db.value("SELECT coalesce(max(run_id), 0) FROM store.runs"))
 
 
 def finish_run(db: Database, run_id: int, finished_at: datetime, as_of: date, status: str) -> None:

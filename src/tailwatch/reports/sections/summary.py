@@ -3,6 +3,7 @@
 from tailwatch.reports.explained import Change, Explained
 from tailwatch.reports.facts import Forecast, Report
 from tailwatch.reports.formats import level, listing, percent, short_date
+from tailwatch.reports.sections import missed
 
 # Below this share of its level, a change in VaR is not worth a reader's attention.
 NOTICEABLE = 0.05
@@ -33,7 +34,7 @@ def sentences(report: Report) -> list[str]:
     found = [chance_of_loss(report.lead, report.period)]
     if change := report.explained.change:
         found.append(_movement(report.lead, change, report.explained.causes))
-    return [*found, *_breach(report), *_limits(report.explained)]
+    return [*found, *_breach(report), *_limits(report.explained), *missed.sentences(report)]
 
 
 def _movement(lead: Forecast, change: Change, causes: tuple[Change, ...]) -> str:

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from tailwatch.errors import InputError
+from tailwatch.reports.formats import listing
 from tailwatch.tasks.books.book import Book, Holdings
 from tailwatch.tasks.books.callouts import closing_time_notices, coverage_notices, name_shares
 from tailwatch.tasks.books.inputs import Inputs
@@ -86,19 +87,26 @@ class Opener:
         """The latest day on which enough of the portfolio has its price."""
         market, first_held = self.inputs.market, None
         for book in reversed(recent):
-            row = market.rows[book.as_of]
+            day, row = book.as_of, market.rows[book.as_of]
             lacking = {asset: w for asset, w in book.items() if late.get(asset, row + 1) <= row}
             if _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
-                first_held = f"{book.as_of} is held back: there is no price yet for "
-                first_held += f"{name_shares(lacking)}. This is the report of the day before."
+                names = self._late_names(book, lacking)
+                first_held = f"{day} is held back: there is no price yet for {names}."
             elif first_held:
-                notice = Notice(
-                    book.as_of, book.as_of, LATE_PRICES, first_held, portfolio=book.portfolio
-                )
-                return book.as_of, [notice]
+                until = recent[-1].as_of
+                return day, [Notice(day, until, LATE_PRICES, first_held, portfolio=book.portfolio)]
             else:
-                return book.as_of, list(self._off_calendar(book))
+                return day, list(self._off_calendar(book))
         raise InputError(f"No day can be forecast yet. {first_held}")
+
+    def _late_names(self, book: Book, lacking: dict[str, float]) -> str:
+        """An optimiser waits for all that it may buy, but the equal weights are not its own."""
+        if not self.settings.portfolios[book.portfolio].optimise:
+            return name_shares(lacking)
+        own = books_on(self.db, self.inputs.market.day_before(book.as_of)).get(book.portfolio)
+        held = {asset: weight for asset, weight in (own.items() if own else ()) if asset in lacking}
+        holds = f". Of these it holds {name_shares(held)}" if held else ""
+        return f"{listing(sorted(lacking))}, which it may buy{holds}"
 
     def _off_calendar(self, book: Book) -> Iterator[Notice]:
         """A later weekday with so few prices that it is no trading day, at least not yet."""
@@ -115,9 +123,9 @@ class Opener:
         ):
             message = (
                 f"{latest} is held back: most assets have no price for it, because of a holiday or "
-                f"a late delivery. This is the report of {day}."
+                f"a late delivery."
             )
-            yield Notice(day, day, LATE_PRICES, message, portfolio=book.portfolio)
+            yield Notice(day, latest.item(), LATE_PRICES, message, portfolio=book.portfolio)
 
     def _require_prices(self, book: Book, portfolio: Portfolio) -> None:
         lacking = book.outside(self.inputs.market.columns)

@@ -13,7 +13,9 @@ from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.publish.deliver.outbox import Outbox
 from tailwatch.tasks.publish.deliver.overdue import overdue_day
+from tailwatch.tasks.publish.readers import absences
 from tailwatch.warehouse import runs
+from tailwatch.warehouse.limits import red_limits
 
 GRACE = timedelta(hours=2)  # for a scheduled run to finish
 STUCK = timedelta(hours=12)
@@ -28,7 +30,8 @@ class Line:
 def desk_status(desk: Desk, max_age: int | None, now: datetime | None = None) -> list[Line]:
     """`max_age`, in days, replaces the schedule's word on when data is too old."""
     settings, now = read_settings(desk.settings_file), now or datetime.now(UTC)
-    return [*_last_run(desk, now), *_data(desk, settings, max_age, now), *_mail(desk, settings)]
+    data = [*_data(desk, settings, max_age, now), *_books(desk, settings)]
+    return [*_last_run(desk, now), *data, *_mail(desk, settings)]
 
 
 def _last_run(desk: Desk, now: datetime) -> Iterator[Line]:
@@ -69,6 +72,19 @@ def _data(desk: Desk, settings: Settings, max_age: int | None, now: datetime) ->
             yield Line(f"{text}; {due} is overdue", needs_action=True)
         else:
             yield Line(text)
+
+
+def _books(desk: Desk, settings: Settings) -> Iterator[Line]:
+    """Their readers have been told of these, so they page no one."""
+    if not desk.warehouse.link.exists():
+        return
+    with desk.warehouse.read() as db:
+        for each in absences(db, settings):
+            if each.is_late:
+                yield Line(f"Late: {each.portfolio}. {' '.join(each.reasons)}")
+        for name, day in sorted(runs.last_forecast_days(db).items()):
+            for limit, use in red_limits(db, name, day) if name in settings.portfolios else ():
+                yield Line(f"Limit red: {name} on {day}, {limit}, {use:.0%} used")
 
 
 def _mail(desk: Desk, settings: Settings) -> Iterator[Line]:

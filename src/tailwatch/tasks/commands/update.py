@@ -18,7 +18,7 @@ from tailwatch.tasks.desk.workers.steps import Steps
 from tailwatch.tasks.forecast.catch_up import catch_up
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.house import forecast_house
-from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
+from tailwatch.tasks.forecast.portfolios import UNREACHABLE, OpenPortfolios, open_portfolios
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.lateness import calendar_notices
 from tailwatch.tasks.market.timeline import Timeline, first_day
@@ -107,7 +107,7 @@ class _Update:
             _restate(db, self.request.restate_from, timeline.dates[-1], run_id)
         _keep_currency(db, market, timeline.dates[0])
 
-        withdraw_notices(db, [*RAISED_AFRESH, MIXED], run_id)
+        withdraw_notices(db, [*RAISED_AFRESH, UNREACHABLE, MIXED], run_id)
         opened = step("open portfolios", lambda: open_portfolios(db, inputs, timeline))
         store_notices(db, opened.notices, run_id)
         _log_warnings(opened)

@@ -33,14 +33,15 @@ class Desk:
         return Warehouse(self.folder / "warehouse.duckdb", self.state / "warehouse")
 
     def is_locked(self) -> bool:
-        """By the process named in the lock. Trying the lock itself could turn a run away."""
+        """By a second lock, since trying the run's own could turn a run away."""
         try:
-            os.kill(int((self.state / "run.lock").read_text()), 0)
-        except PermissionError:
+            with (self.state / "run.alive").open() as file:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
             return True
-        except (OSError, ValueError):
-            return False
-        return True
+        except FileNotFoundError:
+            pass
+        return False
 
     def upgrade(self) -> None:
         """Bring a warehouse of an earlier release to this one's format."""
@@ -67,6 +68,15 @@ class Desk:
             file.write(str(os.getpid()))
             file.flush()
             try:
-                yield
+                with in_turn(self.state / f"{holder}.alive"):
+                    yield
             finally:
                 file.truncate(0)
+
+
+@contextmanager
+def in_turn(lock: Path) -> Iterator[None]:
+    """Waits until no other process holds this file."""
+    with lock.open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield

@@ -15,14 +15,14 @@ _FILE = "last-run.json"
 @dataclass
 class Journal:
     started_at: str
-    status: str = "running"  # then ok, partial or failed; a run that was killed stays so
+    status: str = "running"  # then ok, partial, failed or interrupted; a killed run stays so
     faults: list[str] = field(default_factory=list)
     run_id: int | None = None  # once it has published
     steps: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def begin(cls) -> Self:
-        return cls(datetime.now(UTC).isoformat(timespec="seconds"))
+        return cls(datetime.now(UTC).isoformat())
 
     def save(self, desk: Desk) -> None:
         write_whole(desk.state / _FILE, json.dumps(asdict(self), indent=1).encode())

@@ -13,8 +13,11 @@ from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
 from tailwatch.tasks.forecast.scopes import AssetCaps
 from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.market.lateness import awaited
+from tailwatch.warehouse.books import booked_days
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.notices import Notice
+
+UNREACHABLE = "unreachable"
 
 
 @dataclass
@@ -57,7 +60,10 @@ def open_portfolios(db: Database, inputs: Inputs, timeline: Timeline) -> OpenPor
                     raise InputError(f'It starts from "{start}", which could not be read.')
                 last_day = min(last_day, opened.last_days[start])
             if portfolio.optimise:
-                opened.optimisers[name] = Optimiser.of(db, timeline, name, last_day)
+                optimiser = Optimiser.of(db, timeline, name, last_day)
+                if start:
+                    notices += _unreachable(db, timeline, optimiser, opened.held[start], last_day)
+                opened.optimisers[name] = optimiser
         except (InputError, AllocationError) as error:
             opened.notices.append(fault(Failure.of(error), [last], name))
             continue
@@ -75,3 +81,16 @@ def open_portfolios(db: Database, inputs: Inputs, timeline: Timeline) -> OpenPor
         n: opened.last_days[n] for n in settings.portfolios if n in opened.last_days
     }
     return opened
+
+
+def _unreachable(
+    db: Database, timeline: Timeline, optimiser: Optimiser, start: Holdings, day: date
+) -> list[Notice]:
+    """An error for an optimiser that has never had weights. One that has keeps its record going."""
+    try:
+        optimiser.require_reachable(start.book_on(day), timeline.block(day))
+    except AllocationError as error:
+        if not booked_days(db, optimiser.name):
+            raise
+        return [Notice(day, day, UNREACHABLE, str(error), portfolio=optimiser.name)]
+    return []

@@ -2,19 +2,24 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 from tailwatch.errors import TailwatchError
-from tailwatch.reports import facts
-from tailwatch.reports.index import Entry, render_index
+from tailwatch.reports.edition import Entry, Told
+from tailwatch.reports.facts import LEAD_CONFIDENCE, Report
+from tailwatch.reports.formats import percent
+from tailwatch.reports.index import Listing, render_index
 from tailwatch.reports.page import render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
 from tailwatch.tasks.desk.files import contents, remove_leftovers, write_whole
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.publish.editions import as_edition, next_edition
+from tailwatch.tasks.publish.readers import absences, last_told
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
+from tailwatch.tasks.publish.shelf import Slot, filled_slots
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_rows
 from tailwatch.warehouse.runs import state
@@ -26,51 +31,83 @@ log = logging.getLogger(__name__)
 class Rendered:
     files: tuple[Path, ...]
     faults: tuple[str, ...]
+    reports: dict[str, Report] = field(default_factory=dict)  # by portfolio, as they were written
+    failures: dict[str, str] = field(default_factory=dict)  # why a portfolio has none
+
+    def __add__(self, other: "Rendered") -> "Rendered":
+        return Rendered(
+            self.files + other.files,
+            tuple(dict.fromkeys(self.faults + other.faults)),
+            self.reports | other.reports,
+            self.failures | other.failures,
+        )
 
 
 def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:
     """Each portfolio on its own day, since late prices can hold one back."""
-    files: list[Path] = []
-    faults: list[str] = []
+    rendered = Rendered((), ())
     with desk.warehouse.read() as db:
         for day in dict.fromkeys(days.values()):
-            options = ReportOptions.of(db, settings, (name for name in days if days[name] == day))
-            rendered = render_reports(db, day, desk.out, options)
-            files += rendered.files
-            faults += rendered.faults
-        write_index(db, desk.out, settings.models.headline, state(db, "currency") or None)
-    return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
+            told = {
+                name: last_told(desk, settings, name, day) for name in days if days[name] == day
+            }
+            options = ReportOptions.of(db, settings, told)
+            rendered += render_reports(db, day, desk.out, options, told)
+        write_index(db, desk.out, settings)
+    return rendered
 
 
-def render_reports(db: Database, as_of: date, out: Path, options: ReportOptions) -> Rendered:
-    """Write `out/<as_of>/<portfolio>.html` and `.pdf` wherever there is a forecast."""
+def render_reports(
+    db: Database,
+    as_of: date,
+    out: Path,
+    options: ReportOptions,
+    told: Mapping[str, Told | None] | None = None,
+) -> Rendered:
+    """Write `out/<as_of>/<portfolio>.html` and `.pdf` wherever there is a forecast.
+
+    `told` has the last report that each portfolio's readers got.
+    """
     ready = forecast_portfolios(db, as_of, (options.headline, *options.models))
-    folder = out / as_of.isoformat()
-    remove_leftovers(folder)
-    files: list[Path] = []
-    faults: list[str] = []
-    for portfolio in (name for name in options.portfolios if name in ready):
-        html_file, pdf_file = folder / f"{portfolio}.html", folder / f"{portfolio}.pdf"
-        missing = "report"
+    remove_leftovers(out / as_of.isoformat())
+    rendered = Rendered((), ())
+    for name in (name for name in options.portfolios if name in ready):
+        slot, day, report = Slot(out, as_of, name), PortfolioDay(db, as_of, name), None
         try:
-            report = read_report(PortfolioDay(db, as_of, portfolio), options)
-            for_screen, for_paper = render_html(report), render_html(report, paged=True)
-            pdf_is_current = is_made_from(contents(pdf_file), for_paper)
-            if not pdf_is_current:
-                # First, so that no failure can leave old figures beside new ones.
-                pdf_file.unlink(missing_ok=True)
-            write_whole(html_file, for_screen.encode())
-            files.append(html_file)
-            missing = "PDF"
-            if not pdf_is_current:
-                write_whole(pdf_file, render_pdf(for_paper))
-            files.append(pdf_file)
+            report = _write_page(slot, day, options, (told or {}).get(name))
+            rendered += Rendered((slot.file("html"),), (), {name: report})
+            for_paper = render_html(report, paged=True)
+            if not is_made_from(contents(slot.file("pdf")), for_paper):
+                slot.file("pdf").unlink(missing_ok=True)
+                write_whole(slot.file("pdf"), render_pdf(for_paper))
+            rendered += Rendered((slot.file("pdf"),), ())
         except PangoMissingError as error:
-            faults.append(str(error))
+            rendered += Rendered((), (str(error),))
         except Exception as error:
             log.debug("Rendering failed", exc_info=error)
-            faults.append(f'No {missing} for portfolio "{portfolio}" on {as_of}. {_reason(error)}')
-    return Rendered(tuple(files), tuple(dict.fromkeys(faults)))
+            missing = "PDF" if report else "report"
+            fault = f'No {missing} for portfolio "{name}" on {as_of}. {_reason(error)}'
+            rendered += Rendered((), (fault,), failures={} if report else {name: fault})
+    return rendered
+
+
+def _write_page(slot: Slot, day: PortfolioDay, options: ReportOptions, told: Told | None) -> Report:
+    """A page that would read differently becomes a new version, and the old one is kept."""
+    facts, before = read_report(day, options), slot.edition()
+    if before:
+        report = as_edition(day, facts, before)
+        if render_html(report).encode() == contents(slot.file("html")):
+            return report
+    edition = next_edition(day, facts, options.settings, before, told)
+    n_issued = before.number if before else len(slot.earlier())
+    # Files whose note is lost are kept too.
+    n_issued += not before and any(slot.file(kind).exists() for kind in ("html", "pdf"))
+    report = as_edition(day, facts, replace(edition, number=n_issued + 1))
+    page = render_html(report).encode()
+    slot.set_aside(n_issued)
+    slot.file("pdf").unlink(missing_ok=True)  # so that no failure leaves old figures beside new
+    write_whole(slot.file("html"), page)
+    return report
 
 
 def write_document(stem: Path, render: Callable[..., str], again: str) -> Rendered:
@@ -85,17 +122,29 @@ def write_document(stem: Path, render: Callable[..., str], again: str) -> Render
     return Rendered((page, pdf), ())
 
 
-def write_index(db: Database, out: Path, headline: str, currency: str | None) -> None:
-    """`out/index.html` lists the reports that are there."""
-    found = {
-        (date.fromisoformat(file.parent.name), file.stem): file.with_suffix(".pdf").exists()
-        for file in out.glob("[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]/*.html")
-    }
-    if found:
-        rows = index_rows(db, sorted({day for day, _ in found}), headline, facts.LEAD_CONFIDENCE)
-        entries = [Entry(*row) for row in rows if row[:2] in found]
-        with_pdf = {key for key, has_pdf in found.items() if has_pdf}
-        write_whole(out / "index.html", render_index(entries, with_pdf, currency).encode())
+def write_index(db: Database, out: Path, settings: Settings) -> None:
+    """`out/index.html` lists the reports that are there, with the figures that they have."""
+    slots, listings = filled_slots(out), []
+    days = sorted({each.as_of for each in slots})
+    rows = index_rows(db, days, settings.models.headline, LEAD_CONFIDENCE) if days else []
+    stored = {row[:2]: Entry(*row) for row in rows}
+    for slot in slots:
+        if edition := slot.edition():
+            entry = edition.entry
+            now = stored.get((slot.as_of, slot.portfolio), entry)
+            if edition.origin is None and percent(now.var) == percent(entry.var):
+                entry = now  # the first release's pages give up only VaR and ES
+            kept = [(n, file.relative_to(out).as_posix()) for n, file in slot.earlier().items()]
+            has_pdf, is_outdated = slot.file("pdf").exists(), _printed(now) != _printed(entry)
+            listings.append(Listing(entry, has_pdf, edition.number, kept, is_outdated))
+    absent = absences(db, settings)
+    if listings or absent:
+        page = render_index(listings, absent, state(db, "currency") or None)
+        write_whole(out / "index.html", page.encode())
+
+
+def _printed(entry: Entry) -> list[str]:
+    return [percent(each or 0.0) for each in (entry.var, entry.es, entry.realised)]
 
 
 def _reason(error: Exception) -> str:

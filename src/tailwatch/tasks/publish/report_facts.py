@@ -25,6 +25,7 @@ class ReportOptions:
     disclaimer: str | None = None
     summaries: Mapping[str, str] = field(default_factory=dict)
     limited: frozenset[str] = frozenset()  # models that are shown only where they forecast
+    settings: str = ""  # their digest
 
     @classmethod
     def of(cls, db: Database, settings: Settings, portfolios: Iterable[str]) -> Self:
@@ -36,6 +37,7 @@ class ReportOptions:
             disclaimer=settings.report.disclaimer,
             summaries={name: settings.models.summary(name) for name in settings.models.names},
             limited=frozenset(filter(settings.models.most_assets, settings.models.names)),
+            settings=settings.digest,
         )
 
 

@@ -6,6 +6,7 @@ from tailwatch.tasks.books.stored import books_on
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.review.explain.day import NOT_EXPLAINED, explain_day
+from tailwatch.tasks.review.explain.trades import NO_PROPOSAL, proposal_notices
 from tailwatch.tasks.review.optimised import store_track_record
 from tailwatch.tasks.review.validate.backtest import store_backtests
 from tailwatch.tasks.review.validate.copulas import store_copula_comparisons
@@ -25,8 +26,8 @@ def review_day(days: RiskDays, as_of: date) -> list[str]:
         return []
     validate_day(db, settings, as_of)
     notices = explain_day(days, as_of)
-    withdraw_notices(db, [NOT_EXPLAINED], latest_run(db), as_of)
-    store_notices(db, notices, latest_run(db))
+    withdraw_notices(db, [NOT_EXPLAINED, NO_PROPOSAL], latest_run(db), as_of)
+    store_notices(db, [*notices, *proposal_notices(days, as_of)], latest_run(db))
     if not notices:
         mark_reviewed(db, as_of, settings.digest)
     return [f'Portfolio "{each.portfolio}" on {as_of}: {each.message}' for each in notices]

@@ -131,5 +131,12 @@ CREATE VIEW limits AS SELECT
     value / maximum AS use,  -- The share of the limit that is used.
     CASE WHEN value IS NULL THEN 'unknown' WHEN round(value / maximum, 9) > 1 THEN 'red'
         WHEN round(value / maximum, 9) >= amber THEN 'amber' ELSE 'green'
-    END AS status  -- green, amber, red, or unknown.
-FROM store.limits;
+    END AS status,  -- green, amber, red, or unknown.
+    (as_of, portfolio) IN (
+        SELECT (as_of, portfolio) FROM store.run_days
+        QUALIFY as_of = max(as_of) OVER (PARTITION BY portfolio ORDER BY run_id)
+    ) AS issued,  -- True if a run reported this day as its latest. False if backfilled or caught up on.
+    coalesce(as_of >= first_night, false) AS live  -- True from the portfolio's first night on, missed nights included. False if backfilled.
+FROM store.limits LEFT JOIN (
+    SELECT portfolio, arg_min(as_of, run_id) AS first_night FROM store.run_days GROUP BY ALL
+) USING (portfolio);

@@ -1,10 +1,10 @@
 """The `[email]` table."""
 
 import re
-from email.utils import parseaddr
+import shlex
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tailwatch.tasks.desk.settings.base import Many, Table
 
@@ -24,7 +24,11 @@ Address = Annotated[str, AfterValidator(_one_address)]
 
 
 def bare(address: str) -> str:
-    return parseaddr(address)[1]
+    return address.rpartition("<")[2].removesuffix(">")
+
+
+def _words(given: object) -> object:
+    return shlex.split(given) if isinstance(given, str) else given
 
 
 class Email(Table):
@@ -36,6 +40,7 @@ class Email(Table):
     alerts_to: Many[Address] = ()
     username: str | None = None
     password_env: str = Field(default="TAILWATCH_SMTP_PASSWORD", pattern=r"^[A-Za-z_]\w*$")
+    token_command: Annotated[Many[str], BeforeValidator(_words)] = ()
     ca_file: str | None = None
     timeout: float = Field(default=30.0, gt=0, le=600)
 
@@ -48,7 +53,7 @@ class Email(Table):
 
     @model_validator(mode="after")
     def _login_is_encrypted(self) -> Self:
-        if self.username and self.security == "none":
+        if (self.username or self.token_command) and self.security == "none":
             raise ValueError('A login needs security = "starttls" or "tls".')
         return self
 

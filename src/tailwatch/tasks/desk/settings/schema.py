@@ -20,10 +20,26 @@ from tailwatch.tasks.desk.settings.portfolios import DEFAULT_PORTFOLIOS, Portfol
 from tailwatch.tasks.desk.settings.risk import Risk
 
 
+def _plain_days(line: str) -> str:
+    """Only the forms that cron, `status` and Prefect's scheduler all take for the same days."""
+    _, _, of_month, _, of_week = line.upper().split()
+    if "W" in of_month or "L" in of_week:
+        raise ValueError(f'"{line}": schedulers disagree on "LW" and "5L". List the days.')
+    if "*" not in (of_month, of_week):
+        days = CronSim(line, datetime(2000, 1, 1))
+        is_every_day = len(days.days) >= 31 or len(days.weekdays) >= 7
+        if is_every_day or re.search(r"[*#]", of_month + of_week):
+            raise ValueError(
+                f'"{line}": schedulers disagree on how these days of the month and of the week '
+                'combine. Write "*" for one of them.'
+            )
+    return line
+
+
 def _cron_line(line: str) -> str:
     try:
         if len(line.split()) == 5 and next(CronSim(line, datetime(2000, 1, 1)), None):
-            return line
+            return _plain_days(line)
     except CronSimError:
         pass
     raise ValueError(f'"{line}" is not a cron line of five fields, such as "30 22 * * 1-5".')

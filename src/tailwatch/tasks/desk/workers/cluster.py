@@ -2,8 +2,9 @@
 
 import logging
 import operator
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -32,7 +33,7 @@ def connect(address: str | None, workers: int | None = None) -> Iterator[Executo
 
         def dispatch(calls: Calls) -> list[Any]:
             futures = [client.submit(operator.call, work, pure=False) for _, work in calls]
-            return [result_of(future) for future in futures]
+            return [result_of(future, client) for future in futures]
 
         yield Executor(worker_threads(client), dispatch, attempt_on_worker)
 
@@ -81,10 +82,22 @@ def worker_threads(client: Any) -> int:
     return max(sum(client.nthreads().values()), 1)
 
 
-def result_of(future: Any) -> Any:
+def result_of(future: Any, client: Any) -> Any:
     """Dask gives a lost worker's job to another. A job that kills several is a fault of its own."""
-    from distributed import KilledWorker
+    from distributed import KilledWorker, wait
 
+    # With no worker left, Dask would keep the job for one that may never come.
+    job, last_seen = getattr(future, "wrapped_future", future), time.monotonic()
+    while not job.done():
+        with suppress(TimeoutError):
+            wait(job, timeout=1)  # type: ignore[no-untyped-call]
+        if job.done() or client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > WAIT_SECONDS:
+            raise TailwatchError(
+                f"compute.dask: the cluster has had no worker for {WAIT_SECONDS} s. Start one, "
+                "and run again."
+            )
     try:
         return future.result()
     except KilledWorker:

@@ -1,17 +1,20 @@
 """One day's choice of weights."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tailwatch.riskmodels.allocation import evolution
-from tailwatch.riskmodels.allocation.constraints import Constraints, Row
+from tailwatch.riskmodels.allocation.constraints import TOLERANCE, Constraints, Row
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.parity import equal_contributions
 from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.variance import NORMAL_ES, minimum_variance
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.callouts import name_shares
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.rules import Rules
@@ -100,3 +103,30 @@ class Problem:
                 '"equal-es" cannot start from a book that is not long and tradable.'
             )
         return constraints.budget * equal_contributions(self.returns, confidence)
+
+
+@contextmanager
+def naming_holdings(assets: Sequence[str], constraints: Constraints) -> Iterator[None]:
+    """Adds to an error the holdings that are too far outside their bounds for the turnover."""
+    try:
+        yield
+    except AllocationError as error:
+        if (held := constraints.held) is None:
+            raise
+        forced = np.clip(held, constraints.floors, constraints.caps) - held
+        # What is bought must be paid for by sales, and the other way round.
+        least = np.abs(forced).sum() + abs(constraints.budget - (held + forced).sum())
+        if least <= constraints.max_turnover + TOLERANCE:
+            raise
+        outside = {
+            a: w for a, w, by in zip(assets, held, forced, strict=True) if abs(by) > TOLERANCE
+        }
+        shorts = {asset: weight for asset, weight in outside.items() if weight < 0}
+        longs = {asset: weight for asset, weight in outside.items() if weight > 0}
+        sides = {"is short": shorts, "holds": longs}
+        what = ", and ".join(f"{verb} {name_shares(part)}" for verb, part in sides.items() if part)
+        raise AllocationError(
+            f"{error} The book that it starts from {what or 'is outside the bounds'}. To come "
+            f"within the bounds takes a turnover of at least {least:.1%}, and max_turnover is "
+            f"{constraints.max_turnover:.1%}. Raise it, or widen min_weight, max_weight or bounds."
+        ) from None

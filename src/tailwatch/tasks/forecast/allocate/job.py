@@ -11,10 +11,12 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.models.interface import Fit
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import drifted_book
-from tailwatch.tasks.forecast.allocate.choice import Problem
+from tailwatch.tasks.forecast.allocate.choice import Problem, naming_holdings
 from tailwatch.tasks.forecast.allocate.rules import Rules
 from tailwatch.tasks.market import Block, ScenarioSet
 from tailwatch.warehouse.notices import Notice
+
+WEIGHTS_KEPT = "weights-kept"
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class AllocationJob:
                     if before is None:
                         raise
                     message = f"No new weights were found, so the last ones stay. {error}"
-                    found.notices.append(self._notice(day.as_of, "weights-kept", message))
+                    found.notices.append(self._notice(day.as_of, WEIGHTS_KEPT, message))
             found.books.append(book)
         return found
 
@@ -87,7 +89,8 @@ class AllocationJob:
         generator = self.block.draws(self.name, "evolve").generator(day.as_of.toordinal())
         # A block that runs beside the one before lacks it, and a start shows in the last bits.
         start = own.weights_on(places) if own.assets and day.as_of > self.block.fitted_on else None
-        weights = problem.solve(self.rules.mandate, start, lots, generator)
+        with naming_holdings(problem.assets, problem.constraints):
+            weights = problem.solve(self.rules.mandate, start, lots, generator)
         held = sorted(np.flatnonzero(weights).tolist(), key=problem.assets.__getitem__)
         assets = tuple(problem.assets[place] for place in held)
         return Book(day.as_of, self.name, assets, weights[held], day.nav)

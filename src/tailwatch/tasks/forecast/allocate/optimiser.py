@@ -13,6 +13,7 @@ from tailwatch.riskmodels.models.interface import Fit
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.desk.settings.mandate import Mandate
+from tailwatch.tasks.forecast.allocate.choice import naming_holdings
 from tailwatch.tasks.forecast.allocate.job import AllocationJob, Day
 from tailwatch.tasks.forecast.allocate.rules import Rules, describe_optimiser
 from tailwatch.tasks.forecast.scopes import FitScope
@@ -43,6 +44,16 @@ class Optimiser:
             require_feasible(rules.constraints(assets, np.ones(len(assets), bool), None))
         contracts = Contracts.of(db, timeline.settings, market, name)
         return cls(name, rules, mandate.nav, market, timeline.dates[0], contracts)
+
+    def require_reachable(self, start: Book, block: Block) -> None:
+        """Some weights within the mandate must be near enough to the book that it starts from."""
+        free = [block.assets[column] for column in np.flatnonzero(block.investable(start.as_of))]
+        assets = list(dict.fromkeys([*free, *start.assets]))
+        held = start.weights_on({asset: place for place, asset in enumerate(assets)})
+        is_free = np.arange(len(assets)) < len(free)
+        constraints = self.rules.constraints(assets, is_free, held, float(held.sum()))
+        with naming_holdings(assets, constraints):
+            require_feasible(constraints)
 
     @property
     def mandate(self) -> Mandate:

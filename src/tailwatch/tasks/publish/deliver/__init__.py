@@ -1,1 +1,1 @@
-"""Mail: what is due, an outbox that keeps it until it has gone, and SMTP."""
+"""Mail: an outbox that keeps it until it has gone, SMTP, and alerts."""

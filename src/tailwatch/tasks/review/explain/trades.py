@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -9,8 +11,14 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.books.revalue import drifted_book, revalue
 from tailwatch.tasks.books.stored import books_on
+from tailwatch.tasks.desk.faults import FAULT
+from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.forecast.allocate.job import WEIGHTS_KEPT
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
+from tailwatch.warehouse.notices import Notice, current_notices
+
+NO_PROPOSAL = "no-proposal"
 
 
 @dataclass(frozen=True)
@@ -18,9 +26,15 @@ class Trades:
     days: RiskDays
     books: Mapping[str, Book]  # the day's, by portfolio
 
+    @cached_property
+    def _failed(self) -> dict[str, str]:
+        return failed_proposals(self.days, next(iter(self.books.values())).as_of)
+
     def explain(self, book: Book, found: Explanation) -> None:
         scenarios = self.days.on(book.as_of).scenarios(self.days.attribution)
         for held, target in self._pairs(book):
+            if target.portfolio in self._failed:
+                continue
             mandate = self.days.settings.portfolios[target.portfolio]
             rows = list(self._between(held, target))
             turnover = sum(abs(each.weight_after - each.weight_before) for each in rows)
@@ -41,16 +55,12 @@ class Trades:
             )
 
     def _pairs(self, book: Book) -> Iterator[tuple[Book, Book]]:
-        """A held portfolio goes to the optimised ones that start from it, or else to each free one.
-
-        An optimised one comes from where it starts, or from its own weights of the day before.
-        """
+        """An optimised portfolio comes from where it starts, or from its own last weights."""
         portfolios, market = self.days.settings.portfolios, self.days.market
         mandate = portfolios[book.portfolio]
         if not mandate.optimise:
-            starts = {n: portfolios[n].start_from for n in self.books if portfolios[n].optimise}
-            wanted = book.portfolio if book.portfolio in starts.values() else None
-            yield from ((book, self.books[name]) for name in starts if starts[name] == wanted)
+            offered = _offered(self.days.settings, book.portfolio)
+            yield from ((book, self.books[name]) for name in self.books if name in offered)
         elif mandate.start_from and mandate.start_from in self.books:
             yield self.books[mandate.start_from], book
         elif own := books_on(self.days.db, market.day_before(book.as_of)).get(book.portfolio):
@@ -67,3 +77,39 @@ class Trades:
             price = contracts.price(assets[column], market, row)
             known = None if np.isnan(price) else price
             yield TradeRow(target.portfolio, assets[column], before[column], after[column], known)
+
+
+def _offered(settings: Settings, held: str) -> list[str]:
+    """The optimised portfolios that start from this one, or else each free one."""
+    starts = {name: each.start_from for name, each in settings.portfolios.items() if each.optimise}
+    wanted = held if held in starts.values() else None
+    return [name for name, start in starts.items() if start == wanted]
+
+
+def failed_proposals(days: RiskDays, day: date) -> dict[str, str]:
+    """By optimised portfolio, why it has no weights to offer that day."""
+    mandates = {name: each for name, each in days.settings.portfolios.items() if each.optimise}
+    if not mandates:
+        return {}
+    books, notices = books_on(days.db, day), current_notices(days.db, [WEIGHTS_KEPT, FAULT])
+    place, found = days.timeline.dates.index(day), {}
+    for name, mandate in mandates.items():
+        # Weights that were kept at a rebalancing are no better on the days until the next.
+        chosen_on = days.timeline.dates[place - place % mandate.rebalance_every]
+        kind, on = (WEIGHTS_KEPT, chosen_on) if name in books else (FAULT, day)
+        own = [each for each in notices if (each.portfolio, each.kind) == (name, kind)]
+        if reasons := [each.message for each in own if each.as_of <= on <= each.until]:
+            found[name] = reasons[0]
+        elif name not in books:
+            found[name] = "It has no weights for this day yet."
+    return found
+
+
+def proposal_notices(days: RiskDays, day: date) -> Iterator[Notice]:
+    """For each failed proposal's own readers, and for those of the books it is offered to."""
+    portfolios = days.settings.portfolios
+    for target, reason in failed_proposals(days, day).items():
+        held = [name for name, each in portfolios.items() if not each.optimise]
+        message = f'"{target}" has no proposal for {day}. {reason}'
+        for name in [target, *(name for name in held if target in _offered(days.settings, name))]:
+            yield Notice(day, day, NO_PROPOSAL, message, portfolio=name)
