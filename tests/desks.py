@@ -116,3 +116,17 @@ def notices_on(desk, day):
     """By kind, the messages that a report of that day would carry."""
     rows = desk.rows(f"SELECT kind, message FROM notices WHERE '{day}' BETWEEN as_of AND until")
     return dict(rows)
+
+
+def contents(desk):
+    """Every view, but for when and how often it was run."""
+    timeless = "COLUMNS(lambda name: NOT ends_with(name, '_at'))"
+    query = "SELECT view_name FROM duckdb_views() WHERE NOT internal AND view_name <> 'runs'"
+    with duckdb.connect(desk.published, read_only=True) as db:
+        views = [view for (view,) in db.sql(query).fetchall()]
+        return {view: db.sql(f"SELECT {timeless} FROM {view} ORDER BY ALL").df() for view in views}
+
+
+def assert_same(found, expected):
+    for view, table in expected.items():
+        pd.testing.assert_frame_equal(found[view], table, obj=view, rtol=1e-9)

@@ -1,19 +1,14 @@
 """The flow on a real Prefect server, and on a real Dask cluster on loopback."""
 
 import os
-import subprocess
-import sys
-import threading
-import time
-from contextlib import ExitStack, contextmanager
 
-import distributed
 import pytest
 
 from tailwatch.errors import InputError, TransientError
-from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
-from tests.mail_server import free_port
-from tests.soak import assert_same, contents
+from tests.desks import EQUAL, QUICK, TrialDesk, assert_same, contents, quick_desk, simulated_prices
+from tests.forks import cluster_that_loses_a_worker
+from tests.mail_server import MailServer
+from tests.vendor import vendor
 
 pytestmark = pytest.mark.usefixtures("prefect_server", "no_reports")
 
@@ -54,57 +49,31 @@ def test_bad_input_fails_the_flow_with_a_plain_message(tmp_path):
     assert last_flow_run().state.is_failed()
 
 
-SETTINGS = f'{QUICK}refit_every = 20\n[models]\nrun = ["hs"]\n'
-
-
-@contextmanager
-def process(folder, *arguments):
-    command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-    command += ["--dashboard-address", "127.0.0.1:0"]
-    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
-    with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL) as child:
-        try:
-            yield child
-        finally:
-            child.kill()
+SETTINGS = f'{QUICK}refit_every = 5\n[models]\nrun = ["hs"]\n'
+PRICES = simulated_prices(260)
 
 
 def test_a_cluster_gives_one_machines_numbers_although_a_worker_is_killed(tmp_path):
-    port = free_port()
-    address = f"tcp://127.0.0.1:{port}"
-    on_cluster = f'{SETTINGS}[compute]\ndask = "{address}"\n'
-    alone, flow, direct = (
-        TrialDesk.make(tmp_path / name, simulated_prices(), settings)
-        for name, settings in [("alone", SETTINGS), ("flow", on_cluster), ("direct", on_cluster)]
-    )
-    with ExitStack() as stack:
-        stack.enter_context(process(tmp_path, "scheduler", "--port", str(port)))
-        options = ("worker", address, "--nthreads", "1", "--no-nanny", "--name")
-        workers = {name: stack.enter_context(process(tmp_path, *options, name)) for name in "ab"}
-        alone.run()
-        client = stack.enter_context(distributed.Client(address, set_as_default=False, timeout=90))
-        client.wait_for_workers(2, timeout=90)
-        names = {at: each["name"] for at, each in client.scheduler_info()["workers"].items()}
-
-        def kill_one_at_work():
-            """In the second round of jobs, so that it has results to lose as well."""
-            seen, deadline = set(), time.monotonic() + 180
-            while time.monotonic() < deadline:
-                busy = {at: keys for at, keys in client.processing().items() if keys}
-                seen.update(*busy.values())
-                if busy and len(seen) > 4:
-                    workers[names[next(iter(busy))]].kill()
-                    return
-                time.sleep(0.02)
-
-        killer = threading.Thread(target=kill_one_at_work, daemon=True)
-        killer.start()
+    alone = TrialDesk.make(tmp_path / "alone", PRICES, SETTINGS)
+    alone.run()
+    with cluster_that_loses_a_worker(last_job=3) as (setting, worker):
+        flow, direct = (TrialDesk.make(tmp_path / n, PRICES, SETTINGS + setting) for n in "ab")
+        direct.run()
+        assert not worker.is_alive()
         outcome = flow.command("run")
         assert outcome.status == 0, outcome.err
-        assert [each.poll() for each in workers.values()].count(None) == 1
-        direct.run()
     assert_same(contents(flow), contents(alone))
     assert_same(contents(direct), contents(alone))
+
+
+@pytest.mark.parametrize("flags", [["--direct"], []], ids=["direct", "flow"])
+def test_a_night_whose_last_worker_goes_fails_and_frees_the_desk(tmp_path, monkeypatch, flags):
+    monkeypatch.setattr("tailwatch.tasks.desk.workers.cluster.WAIT_SECONDS", 1)
+    with cluster_that_loses_a_worker(last_job=1, is_replaced=False) as (setting, _):
+        desk = TrialDesk.make(tmp_path, PRICES, SETTINGS + setting)
+        outcome = desk.command("run", *flags)
+    assert (outcome.status, "has had no worker" in outcome.err) == (1, True)
+    assert "Last run: failed" in desk.command("status").out
 
 
 @pytest.mark.parametrize(("error", "n_tries"), [(TransientError, 3), (InputError, 1)])
@@ -122,3 +91,50 @@ def test_only_transient_errors_are_tried_again(error, n_tries):
     with pytest.raises(error):
         flow(name="retries")(lambda: prefect_steps((0.0, 0.0))("try", fail))()
     assert len(tries) == n_tries
+
+
+def test_prefects_own_server_is_not_asked_for_through_a_proxy(tmp_path, monkeypatch):
+    import httpx
+
+    from tailwatch.flows.prefect_setup import prepare_prefect
+
+    with vendor(tmp_path) as own, vendor(tmp_path, lambda _: 503) as proxy:
+        monkeypatch.setenv("http_proxy", proxy.url)
+        monkeypatch.setenv("no_proxy", "")
+        monkeypatch.setenv("NO_PROXY", "intranet.example")
+        prepare_prefect(tmp_path)
+        assert httpx.get(own.url).status_code == 200  # as Prefect's clients ask
+        assert "intranet.example" in os.environ["NO_PROXY"]
+    assert proxy.seen == []
+
+
+def test_a_night_that_prefect_cannot_start_runs_without_it_and_alerts(tmp_path):
+    from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    server = MailServer()
+    desk = quick_desk(tmp_path, PRICES, EQUAL + server.settings(tmp_path, security="none"))
+    with (
+        vendor(tmp_path, lambda _: 503) as down,
+        server.running("none"),
+        temporary_settings({PREFECT_API_URL: down.url, PREFECT_CLIENT_MAX_RETRIES: 0}),
+    ):
+        assert desk.command("run").status == 1
+    assert desk.value("SELECT max(as_of) FROM forecasts") == PRICES.index[-1].date()
+    assert "Prefect could not start the night" in server.received[0][1].get_content()
+    assert "Last run: partial" in desk.command("status").out
+
+
+def test_a_flow_whose_process_dies_before_the_night_begins_alerts(tmp_path):
+    from prefect import get_client
+    from prefect.states import Crashed
+
+    from tailwatch.flows.nightly import nightly
+
+    server = MailServer()
+    quick_desk(tmp_path, PRICES, EQUAL + server.settings(tmp_path, security="none"))
+    with get_client(sync_client=True) as client, server.running("none"):
+        run = client.create_flow_run(nightly, parameters={"desk": str(tmp_path)})
+        client.delete_flow_run(run.id)
+        for hook in nightly.on_crashed_hooks:
+            hook(flow=nightly, flow_run=run, state=Crashed(message="Exit code -9"))
+    assert "Exit code -9" in server.received[0][1].get_content()

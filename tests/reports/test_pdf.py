@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 
 from tailwatch.errors import TailwatchError
@@ -19,3 +21,10 @@ def test_a_pdf_knows_its_source():
     assert is_made_from(pdf, "<p>1.23%</p>")
     assert not is_made_from(pdf, "<p>1.24%</p>")
     assert not is_made_from(pdf[:-10], "<p>1.23%</p>")
+
+
+def test_a_character_that_no_font_has_is_named(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("tailwatch"), "propagate", True)
+    render_pdf("<p>Fund \U000f0abc</p>")  # for private use, so in no font
+    assert "\U000f0abc, so the PDF shows empty boxes" in caplog.text
+    assert "fonts-noto-cjk" in caplog.text

@@ -58,6 +58,15 @@ def test_each_view_has_the_released_rows(desk_after, first_night, view):
         kind = columns.index("kind")
         known = {row[kind] for row in expected}
         found = [row for row in found if row[kind] in known]
+    if view in ("forecasts", "outcomes", "house_corrections", "limits"):
+        # The first release did not forecast a limit's horizon on the days that it caught up on.
+        keys = [columns.index(each) for each in ("as_of", "portfolio")]
+        keys.append(columns.index("name" if view == "limits" else "horizon"))
+        known = {tuple(row[key] for key in keys) for row in expected}
+        added = {tuple(row[key] for key in keys) for row in found} - known
+        assert {each[1] for each in added} == {"core"}
+        assert len({each[2] for each in added} - {1}) == len({each[2] for each in added}) == 1
+        found = [row for row in found if tuple(row[key] for key in keys) in known]
     assert len(found) == len(expected)
     for row, released in zip(found, expected, strict=True):
         assert row == list(near(columns, released, is_exact)), columns

@@ -56,7 +56,7 @@ class Edition:
     follows: Told | None = None  # the last report that its readers had
     origin: Origin | None = None  # None on a page of the first release
     figures: dict[str, str] = field(default_factory=dict)  # as printed, by label
-    warnings: tuple[str, ...] = ()
+    warnings: dict[str, str] = field(default_factory=dict)  # each message's kind
     late: tuple[str, ...] = ()  # what was held back when the first version was made
     changes: tuple[str, ...] = ()  # from the version before
     reasons: tuple[str, ...] = ()

@@ -4,16 +4,19 @@ import subprocess
 import pytest
 
 from tailwatch.tasks.forecast.rows import Rows
-from tests.desks import EQUAL, QUICK, TrialDesk, command_line, quick_desk, simulated_prices
-from tests.soak import assert_same, contents, soak
+from tests.desks import (
+    EQUAL,
+    QUICK,
+    TrialDesk,
+    assert_same,
+    command_line,
+    contents,
+    quick_desk,
+    simulated_prices,
+)
 
 PRICES = simulated_prices()
 SETTINGS = f"{QUICK}refit_every = 5\n[models]\nrun = []\n{EQUAL}"
-
-
-def test_runs_killed_at_random_lose_and_double_no_row(tmp_path):
-    n_hits, _ = soak(tmp_path, 5)
-    assert n_hits > 0
 
 
 @pytest.fixture

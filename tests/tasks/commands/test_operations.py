@@ -1,5 +1,7 @@
+import json
 from datetime import UTC, datetime
 
+import duckdb
 import pytest
 
 from tailwatch.riskmodels.models.copula_model import CopulaModel
@@ -96,3 +98,35 @@ def test_a_failed_copula_costs_no_report_and_is_shown(tmp_path, monkeypatch):
     )
     for words in ("house has no forecast", "those of portfolio-ngarch", "overflow", f"{var:.2%}"):
         assert words in page
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    desk = quick_desk(tmp_path_factory.mktemp("finished"), PRICES[:252])
+    desk.run()
+    return desk
+
+
+def test_status_knows_a_live_run_by_its_lock_and_not_by_a_process_number(finished):
+    desk = Desk(finished.folder)
+    journal, lock = desk.state / "last-run.json", desk.state / "run.lock"
+    journal.write_text(json.dumps(json.loads(journal.read_text()) | {"status": "running"}))
+    with desk.lock():
+        lock.write_text("99999999")  # as from another container
+        assert "Last run: running" in finished.command("status").out
+    lock.write_text("1")
+    assert "Last run: interrupted" in finished.command("status").out
+
+
+def test_a_query_writes_a_new_file_and_never_over_an_old_one(finished):
+    old, new = finished.folder / "prices.csv", finished.folder / "copy.csv"
+    before = old.read_bytes()
+    assert finished.command("sql", f"SELECT 1; COPY (SELECT 1) TO '{old}'").status == 2
+    assert old.read_bytes() == before
+    assert finished.command("sql", f"COPY (SELECT 7 AS n) TO '{new}'").status == 0
+    assert duckdb.sql(f"FROM '{new}'").fetchall() == [(7,)]
+
+
+def test_a_formula_behind_a_tab_is_marked_as_text(finished):
+    printed = finished.command("sql", "SELECT chr(9) || '=1+1' AS a", "--format", "csv").out
+    assert printed == "a\n'\t=1+1\n"

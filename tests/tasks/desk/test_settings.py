@@ -1,8 +1,11 @@
-from datetime import date
+from datetime import date, datetime
+from itertools import islice
 
 import pytest
+from cronsim import CronSim
 
 from tailwatch.errors import InputError
+from tailwatch.flows.prefect_setup import prepare_prefect
 from tailwatch.tasks.desk.settings.file import read_settings
 
 DATA = '[data]\nprices = ["prices.csv"]\n'
@@ -72,3 +75,21 @@ def test_the_next_day_is_always_a_horizon(read):
 def test_a_wrong_setting_is_named(read, text, complaint):
     with pytest.raises(InputError, match=complaint):
         read(text)
+
+
+@pytest.mark.parametrize("of_month", ["*", "L", "LW", "*/2", "1-7", "1-31"])
+@pytest.mark.parametrize("of_week", ["*", "1-5", "WED", "5L", "5#2", "*/2", "0-6"])
+def test_a_cron_line_is_refused_or_means_the_same_to_prefect(
+    read, tmp_path_factory, of_month, of_week
+):
+    prepare_prefect(tmp_path_factory.getbasetemp() / "prefect")
+    from prefect._vendor.croniter import croniter
+
+    line, start = f"30 22 {of_month} * {of_week}", datetime(2024, 1, 1)
+    try:
+        read(f'{DATA}[schedule]\ncron = "{line}"')
+    except InputError:
+        assert of_month == "LW" or of_week == "5L" or "*" not in (of_month, of_week)
+        return
+    theirs = croniter(line, start)
+    assert all(theirs.get_next(datetime) == each for each in islice(CronSim(line, start), 40))

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 from datetime import date, datetime
 
@@ -112,6 +113,34 @@ def test_a_stray_cell_far_out_is_refused_before_the_sheet_is_loaded(prices):
     book.save(buffer)
     with pytest.raises(InputError, match="cells"):
         prices(buffer.getvalue(), "p.xlsx")
+
+
+@pytest.mark.parametrize("cells", [["A1", "XFD1048576"], ["XFD1048576"]])
+def test_a_stray_cell_is_refused_even_if_the_sheet_does_not_declare_its_size(prices, cells):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for each in cells:
+        book.active[each] = "x"
+    book.save(buffer)
+    with zipfile.ZipFile(buffer) as parts:
+        bare = {n: re.sub(rb"<dimension [^>]*>", b"", parts.read(n)) for n in parts.namelist()}
+    with pytest.raises(InputError, match="cells"):
+        prices(zipped(bare), "p.xlsx")
+
+
+def test_a_format_far_out_does_not_make_a_workbook_large(prices):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in (["date", "close"], ["2020-01-13", 1.5]):
+        book.active.append(row)
+    book.active["CZ1048576"].number_format = "0.00"
+    book.save(buffer)
+    assert prices(buffer.getvalue(), "p.xlsx") == [("2020-01-13", "p", 1.5)]
+
+
+def test_parquet_is_measured_with_its_repeated_text_spelt_out(prices, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1_000_000)
+    table = pd.DataFrame({"date": pd.date_range("2010", periods=2000), "close": 1.5})
+    with pytest.raises(InputError, match="unpacks to more"):
+        prices(table.assign(note="x" * 1000).to_parquet(), "p.parquet")
 
 
 def test_only_changed_files_or_options_are_delivered(tmp_path, write):

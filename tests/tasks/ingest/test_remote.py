@@ -1,16 +1,21 @@
+import gzip
 import logging
+import ssl
 import threading
 import time
+import tracemalloc
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import trustme
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits, remote
 from tailwatch.tasks.ingest.readings import Outage
 from tailwatch.tasks.ingest.sources import deliveries
+from tests.desks import quick_desk
 
 GOOD = (200, {}, b"date,close\n2020-01-13,1.5\n")
 SECRET = "s3cr3t+t0ken"
@@ -44,10 +49,12 @@ def serve(monkeypatch):
     monkeypatch.setattr(remote, "FIRST_WAIT", 0.001)
     servers = []
 
-    def serve(*answers):
+    def serve(*answers, tls=None):
         server = ThreadingHTTPServer(("127.0.0.1", 0), Vendor)
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.answers, server.seen, server.done = list(answers), [], threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         servers.append(server)
         return server
@@ -159,3 +166,39 @@ def test_a_download_beyond_the_limit_is_refused(serve, fetch, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 10)
     with pytest.raises(InputError, match="limit"):
         fetch(serve(GOOD).url)
+
+
+def test_advice_on_a_rates_url_shows_no_secret(serve, tmp_path):
+    url = serve((200, {}, b"date,USD,GBP\n2020-01-13,1.1,0.8\n")).url.replace(
+        "//", "//me:hunter22@"
+    )
+    outcome = quick_desk(tmp_path, data=f'rates = "{url}/fx.csv?apikey=opensesame"').try_run()
+    said = outcome.err + (tmp_path / ".tailwatch" / "last-run.json").read_text()
+    assert 'per = "EUR"' in outcome.err
+    assert "hunter22" not in said
+    assert "opensesame" not in said
+
+
+def test_a_compressed_answer_is_unpacked_only_up_to_the_limit(serve, fetch, monkeypatch):
+    packed = {"Content-Encoding": "gzip"}
+    assert len(fetch(serve((200, packed, gzip.compress(GOOD[2]))).url)[0].reading.rows) == 1
+    monkeypatch.setattr(limits, "FILE_BYTES", 100_000)
+    server = serve((200, packed, gzip.compress(bytes(50_000_000))))
+    tracemalloc.start()
+    with pytest.raises(InputError, match="larger than the limit"):
+        fetch(server.url)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 5_000_000
+    assert server.seen[0][1]["Accept-Encoding"] == "gzip"
+
+
+def test_an_authority_in_the_systems_store_is_trusted(serve, fetch, monkeypatch):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    url = serve(GOOD, tls=tls).url
+    assert "SSL_CERT_FILE" in fetch(url)[0].reason
+    monkeypatch.setattr(
+        ssl.SSLContext, "set_default_verify_paths", lambda each: authority.configure_trust(each)
+    )
+    assert len(fetch(url)[0].reading.rows) == 1

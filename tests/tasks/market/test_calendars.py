@@ -151,3 +151,24 @@ def test_one_market_open_on_the_desks_holiday_holds_nothing_back(tmp_path):
     desk = quick_desk(tmp_path, prices.drop(columns="DE2"))
     assert "held back" not in desk.run().err
     assert forecast_days(desk)[-1] == date(2023, 7, 3)
+
+
+@pytest.mark.parametrize(
+    ("data", "days_on"),
+    [('assets = "assets.csv"', 8), ('calendar = "XSES"', 8), ('calendar = "XSES"', -20)],
+)
+def test_a_calendar_that_ends_brings_a_warning_and_stops_nothing(tmp_path, data, days_on):
+    end = type(exchange_calendars.get_calendar("XSES")).bound_max()
+    dates = pd.bdate_range(end=end + pd.Timedelta(days=days_on), periods=268, name="date")
+    prices = PRICES[:268].set_axis(dates)
+    prices.iloc[-1, 2] = np.nan
+    desk = quick_desk(
+        tmp_path,
+        prices,
+        '[portfolios.equal]\npositions = "held.csv"\n',
+        data,
+        held="asset,weight\nAAA,0.5\nBBB,0.5\n",
+        assets="asset,exchange\nCCC,XSES\n",
+    )
+    assert f"The calendar of XSES ends on {end.date()}" in desk.run().err
+    assert forecast_days(desk)[-1] == dates[-1].date()

@@ -1,14 +1,17 @@
 import shutil
+import time
 from datetime import UTC, date, datetime
 
 import exchange_calendars
 import pytest
 import trustme
 
+from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.publish.deliver.overdue import overdue_day
+from tests import forks
 from tests.desks import EQUAL, TrialDesk, quick_desk, simulated_prices
-from tests.mail_server import PASSWORD, MailServer
+from tests.mail_server import NO_LOGIN, PASSWORD, TOKEN, MailServer
 
 PRICES = simulated_prices(265)
 DAYS = [day.date() for day in PRICES.index]
@@ -30,10 +33,10 @@ def server(monkeypatch):
 
 @pytest.fixture
 def mailing(finished, server, tmp_path):
-    def with_settings(before="", **options):
+    def with_settings(before="", more="", **options):
         shutil.copytree(finished.folder, tmp_path, symlinks=True, dirs_exist_ok=True)
         with (tmp_path / "tailwatch.toml").open("a") as file:
-            file.write(before + server.settings(tmp_path, **options))
+            file.write(before + server.settings(tmp_path, **options) + more)
         return TrialDesk(tmp_path)
 
     return with_settings
@@ -111,7 +114,7 @@ def test_a_wrong_password_is_reported_and_not_shown(mailing, server, monkeypatch
     monkeypatch.setenv("TAILWATCH_SMTP_PASSWORD", "wrong-secret")
     with server.running():
         outcome = mailing().try_run()
-    assert "refused the login" in outcome.err
+    assert f"refused the login: {NO_LOGIN}" in outcome.err
     assert "wrong-secret" not in outcome.err
 
 
@@ -131,6 +134,66 @@ def test_a_refused_recipient_is_reported_and_the_others_get_one_copy(
         ["cro@example.com"],
         *[["desk@example.com"]] * later,
     ]
+
+
+def test_a_server_that_hangs_up_at_one_recipient_has_served_none(mailing, server):
+    readers = ["a@example.com", "b@example.com", "c@example.com"]
+    desk = mailing(to=str(readers))
+    with server.running():
+        server.refusals = {"b@example.com": "421 Closing"}
+        assert desk.try_run().status == 1
+        server.refusals = {}
+        desk.run()
+    assert [to for to, _ in server.received] == [readers]
+
+
+def test_a_mail_that_is_too_large_goes_without_its_pdf_and_blocks_no_other(mailing, server):
+    desk = mailing()
+    with server.running(data_size_limit=10_000):
+        outcome = desk.try_run("--scheduled")
+        desk.run()
+    assert "went without its attachment, which the server refused: 552" in outcome.err
+    report, warning = (message for _, message in server.received)
+    assert "99% VaR: " in report.get_content()
+    assert warning["Subject"].startswith("[NO NEW PRICES]")
+
+
+def test_a_rejected_mail_is_told_once_and_the_next_report_covers_its_day(mailing, server):
+    desk = mailing()
+    with server.running():
+        server.refusals = {"DATA": "550 5.7.1 Rejected by policy"}
+        assert "cro@example.com: 550 5.7.1 Rejected by policy" in desk.try_run().err
+        server.refusals = {}
+        desk.deliver(PRICES)
+        desk.run()
+    ((_, message),) = server.received
+    assert f"- {DAYS[-2]}: return" in message.get_body("plain").get_content()
+
+
+@pytest.mark.parametrize("token", [TOKEN, "an-old-token"])
+def test_a_login_by_token(mailing, server, token, monkeypatch):
+    monkeypatch.delenv("TAILWATCH_SMTP_PASSWORD")
+    desk = mailing(more='token_command = "cat token.txt"\n')
+    (desk.folder / "token.txt").write_text(f"{token}\n")
+    with server.running():
+        outcome = desk.try_run()
+    assert len(server.received) == (token == TOKEN)
+    assert ("535 5.7.8 The token has expired" in outcome.err) == (token != TOKEN)
+    assert token not in outcome.err
+
+
+def test_names_keep_their_address_and_headers_keep_to_their_length(mailing, server):
+    name = "株" * 40
+    to = f'["Risk [EU] <a@example.com>", "{name} <b@example.com>"]'
+    desk = mailing(f'to = []\n[portfolios."{name}"]\nweights = "equal"\n', to=to)
+    with server.running():
+        desk.run()
+    ((recipients, message),) = server.received
+    assert recipients == ["a@example.com", "b@example.com"]
+    assert message["To"].addresses[0].display_name == "Risk [EU]"
+    assert f"{name} {DAYS[-2]}" in message["Subject"]
+    words = [word for _, raw in message.raw_items() for word in raw.split() if "=?" in word]
+    assert 0 < max(map(len, words)) <= 75
 
 
 def test_a_portfolio_can_have_its_own_recipients_or_none(mailing, server):
@@ -211,3 +274,34 @@ def test_with_no_general_recipient_an_alert_goes_to_the_portfolios_readers(maili
     with server.running():
         desk.try_run()
     assert [to for to, _ in server.received] == [["pm@example.com"]]
+
+
+def test_settings_that_cannot_be_parsed_alert_those_of_the_last_good_night(mailing, server):
+    desk = mailing()
+    desk.run("--no-email")
+    with (desk.folder / "tailwatch.toml").open("a") as file:
+        file.write("[broken\n")
+    with server.running():
+        assert desk.try_run().status == 2
+    assert [each[:24] for each in server.subjects] == ["[ALERT] Tailwatch FAILED"]
+
+
+def test_a_scheduled_night_that_finds_the_desk_busy_alerts(mailing, server):
+    desk = mailing()
+    with server.running(), Desk(desk.folder).lock():
+        desk.try_run()
+        assert server.received == []
+        desk.try_run("--scheduled")
+    assert "Another run" in server.received[0][1].get_content()
+
+
+def test_a_killed_night_alerts_at_once_and_once(mailing, server):
+    desk = mailing(security="none")
+    with server.running("none"):
+        forks.start(forks.die_in_the_night, desk).join()
+        deadline = time.monotonic() + 60
+        while not server.received and time.monotonic() < deadline:
+            time.sleep(0.1)
+        assert len(server.received) == 1
+        desk.run()
+    assert ["was KILLED" in each for each in server.subjects] == [True, False]

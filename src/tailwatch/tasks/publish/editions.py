@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from tailwatch.reports.edition import Edition, Entry, Origin, Told
 from tailwatch.reports.facts import Check, Notice, Report
-from tailwatch.reports.formats import count, listing, money, percent
+from tailwatch.reports.formats import listing, money, percent
 from tailwatch.tasks.books.opening import LATE_PRICES
 from tailwatch.tasks.desk.settings.schema import short_hash
 from tailwatch.warehouse import report_queries as sql
@@ -13,7 +13,6 @@ from tailwatch.warehouse.report import PortfolioDay, assets_delivered_since, res
 from tailwatch.warehouse.runs import latest_run
 
 LOOK_BACK = timedelta(60)  # in which a revised price can still bring a breach to light
-WARNINGS_QUOTED = 2
 
 
 def as_edition(day: PortfolioDay, report: Report, edition: Edition) -> Report:
@@ -52,7 +51,7 @@ def next_edition(
         follows=told,
         origin=origin,
         figures=_figures(report),
-        warnings=tuple(dict.fromkeys(each.message for each in warned if each.kind != LATE_PRICES)),
+        warnings={each.message: each.kind for each in warned if each.kind != LATE_PRICES},
         late=late,
     )
     if before is None:
@@ -117,13 +116,10 @@ def _changes(before: Edition, after: Edition) -> tuple[str, ...]:
         f"{label} was {old} and is {new}." for label, (old, new) in pairs.items() if old != new
     ]
     found = found or ["No headline figure has changed."]
-    if before.origin:
-        if n_new := len(set(after.warnings) - set(before.warnings)):
-            found.append(f"It has {count(n_new, 'new warning')}.")
-        gone = [each for each in before.warnings if each not in after.warnings]
-        found += [f"Withdrawn: “{each}”" for each in gone[:WARNINGS_QUOTED]]
-        if n_more := len(gone[WARNINGS_QUOTED:]):
-            found.append(f"Also withdrawn: {count(n_more, 'more warning')}.")
+    for what, one, other in [("New", after, before), ("Withdrawn", before, after)]:
+        kinds = {kind for message, kind in one.warnings.items() if message not in other.warnings}
+        if kinds and before.origin:
+            found.append(f"{what} warnings: {listing(sorted(kinds)).replace('-', ' ')}.")
     return tuple(found)
 
 

@@ -42,7 +42,8 @@ def mail_killed(desk: Desk, started_at: str) -> list[str]:
     """Once for each run, whoever notices first."""
     cause = (
         f"The run that began at {datetime.fromisoformat(started_at):%Y-%m-%d %H:%M} UTC was killed "
-        "before it ended. Look for a lack of memory or a reboot. `tailwatch run` catches up."
+        "before it ended. Look for a lack of memory, a reboot or a full disk. "
+        "`tailwatch run` catches up."
     )
     return _mail(desk, f"killed {started_at}", _letter(desk, "was KILLED", [cause, _WHOLE]))
 
