@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: install demo test lint bench constraints
+.PHONY: install demo test lowest soak lint bench constraints
 
 install: .venv/.installed
 
@@ -18,6 +19,18 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
+
+# Each direct dependency at the lowest release that pyproject.toml allows; the test tools are not.
+lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct \
+		--extra dask --extra demo --extra yahoo pyproject.toml --output-file $(LOWEST)/pins.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --compile-bytecode \
+		--constraint $(LOWEST)/pins.txt --editable ".[dev]"
+	$(LOWEST)/bin/pytest $(or $(PYTEST_FLAGS),--numprocesses 2 --dist loadfile)
+
+soak: install
+	$(BIN)/python -m tests.soak 200
 
 lint: install
 	$(BIN)/ruff check .

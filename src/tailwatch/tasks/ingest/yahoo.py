@@ -69,9 +69,12 @@ def download_yahoo(symbol: str, source: Source, key: str) -> Download:
 
 def _is_unfinished(bar: pd.Timestamp, about: Mapping[str, Any]) -> bool:
     """During a session, Yahoo gives the latest trade as that day's close."""
-    session = about.get("currentTradingPeriod", {}).get("regular")
-    if not session or bar.date() < session["start"].date():
+    if not (session := about.get("currentTradingPeriod", {}).get("regular")):
         return False
-    end = session["end"]
-    is_lagging = (about.get("regularMarketTime") or end) < end
-    return bool(pd.Timestamp.now("UTC") < end + QUOTE_DELAY * is_lagging)
+    times = (session["start"], session["end"], about.get("regularMarketTime") or session["end"])
+    # In seconds, where yfinance has not converted them.
+    start, end, quoted = (
+        pd.Timestamp(each, unit="s", tz="UTC") if isinstance(each, int) else each for each in times
+    )
+    settled = end + QUOTE_DELAY if quoted < end else end
+    return bool(bar.date() >= start.tz_convert(bar.tz).date() and pd.Timestamp.now("UTC") < settled)
