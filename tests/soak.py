@@ -17,13 +17,14 @@ from itertools import count
 from pathlib import Path
 from unittest.mock import patch
 
+import pypdfium2
+
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.journal import read_journal
 from tailwatch.tasks.publish.render import Rendered
 from tests import forks
 from tests.desks import TrialDesk, assert_same, contents, simulated_prices
 from tests.mail_server import MailServer
-from tests.reports.warehouses import pdf_pages
 from tests.vendor import vendor
 
 SETTINGS = """
@@ -51,28 +52,42 @@ for _ in sys.stdin:
 """
 READERS = ["a@example.com", "b@example.com", "c@example.com"]
 ANSWERS = {"421": "421 Closing", "450": "450 Try later", "552": "552 No room"}
-FIRST_DAYS, DAYS_A_NIGHT, RUNS_A_NIGHT = 255, 2, 10
-N_EFFECTS = 14  # files renamed, and lines to the server: a night has twice as many
+FIRST_DAYS, DAYS_A_NIGHT, RUNS_A_NIGHT = 255, 2, 14
+EFFECTS = ("os.rename", "os.symlink", "smtplib.send")
+N_EFFECTS = 20  # about as many as a night has
 STRIKES = ["kill", "kill", "full disk"]
 
 
-def struck_night(folder, fault, n_effects, delay):
-    """In a process of its own: `delay` seconds after its nth effect, it dies or fills the disk."""
-    effects = count(1)
+def struck_night(folder, fault, n_effects, delay, deadline):
+    """In a process of its own, it dies or fills the disk between its nth effect and the next.
+
+    The first effect is the copy of the warehouse, which all the computing follows. A run with
+    fewer effects is struck as it sends the `deadline` command to the mail server.
+    """
+    effects = []
 
     def strike():
         if fault == "kill":
             forks.die()
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 
-    def watch(event, _):
-        if event in ("os.rename", "os.symlink", "smtplib.send") and next(effects) == n_effects:
-            threading.Timer(delay, strike).start() if delay else strike()
+    def watch(event, about):
+        if event == "shutil.copyfile" or (effects and event in EFFECTS):
+            effects.append(event)
+            if event == "smtplib.send" and about[1].lower().startswith(deadline):
+                strike()
+            elif len(effects) == n_effects:
+                threading.Timer(delay, strike).start()
+            elif len(effects) == n_effects + 1:
+                strike()
 
     sys.addaudithook(watch)
     # With no watcher, as if the machine had gone down: the next run must tell of it.
     with patch("sys.executable", "true"):
-        os._exit(TrialDesk(folder).try_run().status)
+        outcome = TrialDesk(folder).try_run()
+    if outcome.status and fault == "kill":
+        print(outcome.err, file=sys.stderr, flush=True)
+    os._exit(outcome.status)
 
 
 class Soak:
@@ -103,10 +118,15 @@ class Soak:
         is_sound = False
         for place, fault in enumerate(faults):
             with ExitStack() as stack:
-                if place == 0:
-                    self.chance.choice([self.limit_rate, self.lose_worker])(stack)
+                if place == 0 and self.chance.random() < 0.4:
+                    self.lose_worker(stack)
+                elif self.chance.random() < 0.2:
+                    self.limit_rate(stack)
                 is_sound = self.refuse_mail(fault) if fault in ANSWERS else self.strike(fault)
-            assert all(pdf_pages(pdf) for pdf in self.rough.folder.glob(f"out/{day}/*.pdf"))
+            assert all(
+                len(pypdfium2.PdfDocument(pdf.read_bytes()))
+                for pdf in self.rough.folder.glob(f"out/{day}/*.pdf")
+            )
             if is_sound := is_sound and all(self.copies(reader, day) for reader in READERS):
                 break
         if not is_sound:
@@ -129,7 +149,8 @@ class Soak:
 
     def refuse_mail(self, code):
         """To one reader, or at the start or the end of each mail."""
-        at = self.chance.choice(["MAIL", "DATA", *READERS])
+        waiting = [each for each in READERS if not self.copies(each, self.days[-1])]
+        at = self.chance.choice(["MAIL", "DATA", *waiting])
         self.server.refusals, n_before = {at: ANSWERS[code]}, self.server.n_refused
         status = self.rough.try_run().status
         self.server.refusals = {}
@@ -137,12 +158,10 @@ class Soak:
         return status == 0 and self.server.n_refused == n_before
 
     def strike(self, fault):
-        moment = self.chance.randint(1, N_EFFECTS)
-        delay, n_before = (
-            self.chance.choice([0, self.chance.random() / 2]),
-            len(self.server.received),
-        )
-        run = forks.start(struck_night, self.rough.folder, fault, moment, delay)
+        moment = 1 if self.chance.random() < 0.3 else self.chance.randint(2, N_EFFECTS)
+        delay, n_before = self.chance.random(), len(self.server.received)
+        deadline = b"data" if self.chance.random() < 0.85 else b"quit"
+        run = forks.start(struck_night, self.rough.folder, fault, moment, delay, deadline)
         run.join()
         assert run.exitcode in (0, -signal.SIGKILL if fault == "kill" else 1), run.exitcode
         if run.exitcode:
@@ -211,5 +230,6 @@ def soak(folder, n_faults, seed=1):
 
 if __name__ == "__main__":
     os.environ["no_proxy"] = "127.0.0.1"
+    forks.FORKS.set_forkserver_preload(["tests.warm", "tests.mail_server", "distributed"])
     with tempfile.TemporaryDirectory() as scratch:
         print(soak(Path(scratch), *(map(int, sys.argv[1:]) if sys.argv[1:] else [200])))

@@ -84,13 +84,13 @@ def worker_threads(client: Any) -> int:
 
 def result_of(future: Any, client: Any) -> Any:
     """Dask gives a lost worker's job to another. A job that kills several is a fault of its own."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     # With no worker left, Dask would keep the job for one that may never come.
     job, last_seen = getattr(future, "wrapped_future", future), time.monotonic()
     while not job.done():
         with suppress(TimeoutError):
-            wait(job, timeout=1)  # type: ignore[no-untyped-call]
+            job.exception(timeout=1)
         if job.done() or client.nthreads():
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > WAIT_SECONDS:
