@@ -99,11 +99,16 @@ def run(
 
 
 @app.command()
-def check(desk: DeskOption = HERE) -> None:
+def check(
+    desk: DeskOption = HERE,
+    lines: Annotated[
+        bool, typer.Option("--lines", help="Say what became of each line of positions.")
+    ] = False,
+) -> None:
     """Read the settings and inputs, and say what was understood. Nothing is written."""
     from tailwatch.tasks.commands.check import check_desk
 
-    for line in check_desk(open_desk(desk)):
+    for line in check_desk(open_desk(desk), lines):
         print(line)
 
 

@@ -1,5 +1,6 @@
 """A report as the subject and body of a mail."""
 
+import re
 from dataclasses import dataclass
 
 from tailwatch.reports.facts import Absence, Report
@@ -7,6 +8,7 @@ from tailwatch.reports.formats import count, level, money, percent
 from tailwatch.reports.page import environment
 from tailwatch.reports.sections import answers, missed, notices, summary
 
+DOUBT_KINDS = ("nav-jump", "position-jump", "odd-move")
 STALE_KINDS = ("source-down", "late-prices")
 NO_PROPOSAL_KINDS = ("no-proposal", "weights-kept")
 
@@ -51,7 +53,7 @@ def render_absence(absence: Absence, alarm: str) -> Letter:
 
 
 def alarms(report: Report) -> list[str]:
-    """Gravest first, in fixed words: nothing that a user wrote reaches the subject."""
+    """Gravest first, in fixed words but for the plain part of an asset's name."""
     statuses = {each.status for each in report.explained.limits}
     latest = report.outcomes[-1] if report.outcomes else None
     light = report.light_of(report.lead.model)
@@ -66,6 +68,7 @@ def alarms(report: Report) -> list[str]:
         "EARLIER VaR BREACH": None in broken,
         "NO PROPOSAL": any(each.kind in NO_PROPOSAL_KINDS for each in report.notices),
         "STALE DATA": is_stale,
+        f"CHECK {_to_check(report)}".strip(): any(n.kind in DOUBT_KINDS for n in report.notices),
         "HEADLINE MODEL FAILED": any(each.kind == "headline-replaced" for each in report.notices),
         "limit not measured": "unknown" in statuses,
         f"backtest {zone}": zone in ("amber", "red"),
@@ -73,3 +76,9 @@ def alarms(report: Report) -> list[str]:
         count(n_alerts, "warning"): n_alerts > 0,
     }
     return [alarm for alarm, is_raised in raised.items() if is_raised]
+
+
+def _to_check(report: Report) -> str:
+    doubts = (each.asset or "NAV" for each in report.notices if each.kind in DOUBT_KINDS)
+    names = [re.sub(r"[^\w .&/^-]", "", name)[:20] for name in dict.fromkeys(doubts)]
+    return " ".join(names[:3]) + " and more" * (len(names) > 3)

@@ -37,3 +37,58 @@ def portfolio_definitions(db: Database) -> list[tuple[str, str, date, date]]:
         """SELECT portfolio, definition, min(as_of), max(as_of) FROM store.books
         WHERE superseded_in IS NULL AND definition IS NOT NULL GROUP BY ALL ORDER BY ALL"""
     )
+
+
+def position_rows(db: Database, day: date, portfolio: str) -> list[tuple[Any, ...]]:
+    return db.rows(
+        """SELECT asset, kind, risks, currency, label, terms, quoted_on,
+            quantity, value, weight, quote
+        FROM store.positions WHERE superseded_in IS NULL AND as_of = $day AND portfolio = $name
+        ORDER BY rowid""",
+        day=day,
+        name=portfolio,
+    )
+
+
+def booking_runs(db: Database, portfolio: str) -> dict[date, int]:
+    """The run that made each day's book."""
+    query = (
+        "SELECT as_of, run_id FROM store.books WHERE superseded_in IS NULL AND portfolio = $name"
+    )
+    return dict(db.rows(f"{query} ORDER BY as_of", name=portfolio))
+
+
+def delivery_versions(db: Database, portfolio: str, source: str) -> list[tuple[Any, ...]]:
+    """Date, digest, run, and the run that replaced it."""
+    return db.rows(
+        """SELECT date, digest, run_id, superseded_in FROM store.delivered_positions
+        WHERE portfolio = $name AND source = $source ORDER BY date, run_id""",
+        name=portfolio,
+        source=source,
+    )
+
+
+def delivered_lines(db: Database, portfolio: str, source: str, day: date, run_id: int) -> str:
+    return str(
+        db.value(
+            """SELECT lines FROM store.delivered_positions WHERE portfolio = $name
+                AND source = $source AND date = $day AND run_id = $run_id ORDER BY rowid DESC""",
+            name=portfolio,
+            source=source,
+            day=day,
+            run_id=run_id,
+        )
+    )
+
+
+def supersede_deliveries(
+    db: Database, portfolio: str, source: str, days: list[date], run_id: int
+) -> None:
+    db.execute(
+        """UPDATE store.delivered_positions SET superseded_in = $run_id WHERE superseded_in IS NULL
+            AND portfolio = $name AND source = $source AND list_contains($days::DATE[], date)""",
+        name=portfolio,
+        source=source,
+        days=days,
+        run_id=run_id,
+    )

@@ -55,7 +55,8 @@ HOLDINGS = f"""SELECT asset, weight,
 
 # Gravest first. A finding about a holding warns for a week, and is listed for longer.
 NOTICES = f"""SELECT DISTINCT * FROM (
-        SELECT if(asset IS NULL OR asset IN ({_HELD}), severity, 'info') AS severity,
+        SELECT if(asset IS NULL OR asset IN ({_HELD}) OR kind LIKE '%-jump', severity, 'info')
+            AS severity,
             kind, message, model, asset
         FROM notices
         WHERE $as_of BETWEEN as_of AND until

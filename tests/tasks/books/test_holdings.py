@@ -29,7 +29,7 @@ def test_the_view_has_each_position_with_its_lots_added_up(tmp_path):
     )
     assert rows == [
         ("book", "AAA", "asset", 150, pytest.approx(150 * LAST["AAA"])),
-        ("book", "AAA 190621C00100000", "other", 3, 120),
+        ("book", "AAA 190621C00100000", "option", 3, 120),
         ("book", "BBB", "asset", -20, pytest.approx(-20 * LAST["BBB"])),
         ("book", "CCC", "future", -2, 0),
         ("book", "USD", "cash", 5000, 5000),

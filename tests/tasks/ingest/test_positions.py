@@ -56,7 +56,7 @@ def test_a_brokers_export(held):
     assert held(text, "kind", "quantity", "value") == [
         ["NA", "asset", 1200, 3000],
         ["007", "asset", -10, -50],
-        ["AAPL 01/19/2024 150.00 C", "other", 2, 200],
+        ["AAPL 01/19/2024 150.00 C", "option", 2, 200],
         ["Cash & Cash Investments", "cash", None, 100],
     ]
     assert held(text, "date")[0][1] == pd.Timestamp("2023-04-26")
@@ -72,14 +72,14 @@ def test_a_future_keeps_its_gain_and_signs_its_notional(held):
 def test_kinds_by_label_and_by_setting(held):
     labels = ["Common Stock", "Options on futures", "Money Market Fund", "Cash Equity", "Tulips"]
     text = "asset,security type,value\n" + "".join(f"A,{label},1\n" for label in labels)
-    assert [row[1] for row in held(text, "kind")] == ["asset", "other", "cash", "asset", "other"]
+    assert [row[1] for row in held(text, "kind")] == ["asset", "option", "cash", "asset", "other"]
     assert held(text, "kind", kinds={"tulips": "asset"})[-1] == ["A", "asset"]
     assert held("asset,value\nCASH,1", "kind", kinds={"CASH": "asset"}) == [["CASH", "asset"]]
 
 
 def test_sections_and_subtotals(held):
     text = "asset,value\nEquities\nA,1\nB,2\nTotal Equities,3\nOptions\nA,4\nSubtotal,4\nTotal,7"
-    assert held(text, "kind") == [["A", "asset"], ["B", "asset"], ["A", "other"]]
+    assert held(text, "kind") == [["A", "asset"], ["B", "asset"], ["A option", "option"]]
 
 
 def test_a_holding_that_is_named_like_a_total_stays(held):
@@ -145,7 +145,7 @@ def test_dated_lines_and_named_columns(held):
         ("As of 01/02/2020\nasset,value\nA,5", "date_order"),
         ("asset,value,value\nA,5,6", "value_column = 2"),
         ("asset,value\nA,$5\nB,€6", "does not say which"),
-        ("asset,value\nA,5\n\nSymbol,Contracts\nES,2", "line 4: a second table"),
+        ("asset,value\nA,5\n\nSymbol,Shares\nA,2", "line 4: a second table"),
         ('asset,value\n"A,5\n"B,6', "stray quotation"),
     ],
 )

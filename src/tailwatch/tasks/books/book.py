@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.ingest.terms import Terms
 from tailwatch.warehouse.notices import Notice
 
 
@@ -16,14 +17,20 @@ class Instrument:
     """A thing that can be held: its terms, with no price and no size.
 
     `risks` names the factors that it gains with (+1) or loses with (-1), in proportion to its
-    exposure. A future in euros has its own price, less the euro. Base cash has none.
+    exposure. A future in euros has its own price, less the euro. Base cash has none, and
+    neither has what is not measured.
     """
 
     name: str
-    kind: Literal["asset", "cash", "future", "other"]
+    kind: Literal["asset", "cash", "future", "bond", "option", "forward", "other"]
     risks: tuple[tuple[str, int], ...] = ()
     currency: str | None = None
     label: str = ""  # the file's own word for its kind
+    terms: Terms | None = None  # of a bond, an option or a forward
+
+    @property
+    def is_measured(self) -> bool:
+        return self.kind == "cash" or bool(self.risks)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,14 @@ class Positions:
     quantities: FloatArray  # as delivered
     values: FloatArray  # each one's part of net asset value, in the base currency
     weights: FloatArray  # each one's exposure, as a fraction of net asset value
+    quotes: FloatArray  # each one's price in the file, in its own currency
+    quoted_on: date  # the day of the file
+    places: tuple[str, ...] = ()  # each one's file and line, while it comes fresh from there
+
+    def where(self, name: str) -> str:
+        """For a message."""
+        pairs = zip(self.instruments, self.places, strict=False)
+        return next((f" ({place})" for each, place in pairs if each.name == name), "")
 
 
 @dataclass(frozen=True)
@@ -50,7 +65,19 @@ class Book:
     weights: FloatArray
     nav: float | None
     back_cast: bool = False  # positions from a later date, applied to this one
-    positions: Positions | None = None  # only while it comes fresh from a file
+    positions: Positions | None = None  # fresh from a file, or by `stored.with_positions`
+
+    @property
+    def cash(self) -> float:
+        """The share of net asset value in base cash. A future ties up none, and a bond is none."""
+        cash = 1.0 - float(self.weights.sum())
+        held = self.positions
+        for each, weight in zip(held.instruments, held.weights, strict=True) if held else ():
+            if each.kind == "future":
+                cash += weight * sum(sign for _, sign in each.risks)
+            elif not each.is_measured and not np.isnan(weight):
+                cash -= weight
+        return round(cash, 12) + 0.0
 
     def weights_on(self, columns: Mapping[str, int]) -> FloatArray:
         """The weights, laid out by each asset's column. An asset with none is left out."""

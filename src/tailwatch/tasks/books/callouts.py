@@ -1,5 +1,6 @@
 """What page one must say about a portfolio's holdings."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,6 +12,7 @@ from tailwatch.reports.formats import listing
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.lines import Line
+from tailwatch.tasks.books.spellings import near_match
 from tailwatch.tasks.market import Block, Market
 from tailwatch.warehouse.notices import Notice
 
@@ -29,16 +31,18 @@ class Callouts:
     lines: Sequence[Line]
 
     def undescribed(self, day: date, shares: FloatArray) -> Iterator[Notice]:
-        held = {
-            f"{each.name} ({each.label})" if each.label else each.name: share
-            for each, share in zip((line.instrument for line in self.lines), shares, strict=True)
-            if each.kind == "other"
-        }
+        held: dict[str, float] = defaultdict(float)
+        for line, share in zip(self.lines, shares, strict=True):
+            if not (each := line.instrument).is_measured:
+                said = each.label or each.kind.replace("other", "")
+                held[f"{each.name} ({said})" if said else each.name] += share
         if held:
             message = (
                 f"Prices cannot describe {name_shares(held)}. The risk of such holdings is NOT in "
                 "these figures, and an option's can be far more than its value."
             )
+            if np.isnan(list(held.values())).any():
+                message += " What has no value or price in the file is not in net asset value."
             yield Notice(day, day, "not-measured", message, portfolio=self.portfolio)
 
     def doubts(self, day: date) -> Iterator[Notice]:
@@ -49,6 +53,21 @@ class Callouts:
             yield Notice(
                 day, day, "value-disagrees", message, "warning", self.portfolio, None, first.asset
             )
+
+    def weights_disagree(self, day: date, shares: FloatArray) -> Iterator[Notice]:
+        """The file's own weights tell if its lines are the whole portfolio."""
+        stated = np.array(
+            [each.weight if each.instrument.kind == "asset" else np.nan for each in self.lines]
+        )
+        known = ~np.isnan(stated + shares)
+        ours, theirs = np.abs(shares[known]).sum(), np.abs(stated[known]).sum()
+        if abs(ours - theirs) > NOTICEABLE * max(ours, theirs) + 0.0005 * known.sum() ** 0.5:
+            message = (
+                f"By their amounts, the shares and funds in {self.file} are {ours:.1%} of net "
+                f"asset value, and by its weights {theirs:.1%}. Cash or a line may be missing: "
+                'add them, or set the portfolio\'s "nav".'
+            )
+            yield Notice(day, day, "weights-disagree", message, portfolio=self.portfolio)
 
     def unconverted(self, day: date, base: str | None) -> Iterator[Notice]:
         named = [f"{each.asset} in {each.unconverted}" for each in self.lines if each.unconverted]
@@ -94,9 +113,9 @@ def coverage_notices(book: Book, block: Block, market: Market) -> Iterator[Notic
         ),
     ):
         if held:
-            yield Notice(
-                day, day, kind, message.format(name_shares(held)), portfolio=book.portfolio
-            )
+            hint = near_match(held, market.assets) if held is unpriced else ""
+            text = message.format(name_shares(held)) + hint
+            yield Notice(day, day, kind, text, portfolio=book.portfolio)
 
 
 def closing_time_notices(book: Book, block: Block) -> Iterator[Notice]:

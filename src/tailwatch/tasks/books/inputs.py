@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.books.contracts import keep_contracts
-from tailwatch.tasks.books.positions import PositionsFile
+from tailwatch.tasks.books.delivered import PositionsFile
+from tailwatch.tasks.books.identity import Identities
+from tailwatch.tasks.books.navs import Navs
 from tailwatch.tasks.desk.settings.schema import Settings, short_hash
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.readings import Outage
@@ -29,6 +30,9 @@ class Inputs:
     outages: list[Outage]
     understood: dict[str, tuple[str, ...]]  # by file, of those that were read
     digest: str
+    navs: dict[str, Navs | InputError]  # by portfolio
+    identities: Identities
+    run_id: int
 
 
 def read_market_and_positions(
@@ -39,29 +43,45 @@ def read_market_and_positions(
     intake.load(settings.data, descriptions.assets)
     descriptions = descriptions.with_currencies(series.stated_currencies(db))
 
+    priced = {*series.names(db, "price"), *series.names(db, "return")}
+    identities = Identities(priced, descriptions, settings.data.aliases, settings.data.currency)
     positions: dict[str, PositionsFile | InputError] = {}
+    navs: dict[str, Navs | InputError] = {}
     for name, portfolio in settings.portfolios.items():
         if source := portfolio.positions:
             try:
                 reading = read_positions(folder, source)
+                positions[name] = PositionsFile(source, reading, identities.resolve(reading.rows))
+                intake.understood[source.path] = reading.understood
             except InputError as error:
                 positions[name] = error
-                continue
-            saved_on = date.fromtimestamp((folder / source.path).stat().st_mtime)
-            positions[name] = PositionsFile(source.path, reading.rows, saved_on)
-            intake.understood[source.path] = reading.understood
+        if portfolio.nav_file:
+            try:
+                navs[name] = dated = Navs.read(folder, portfolio.nav_file)
+                intake.understood[dated.file] = dated.understood
+            except InputError as error:
+                navs[name] = error
 
     read = {name: each.rows for name, each in positions.items() if isinstance(each, PositionsFile)}
     keep_contracts(db, read)
     tables = list(read.values())
     held, stated = _currencies(db, tables, descriptions)
+    # Lines that were delivered earlier may be valued again.
+    earlier = (
+        set((runs.state(db, "stated currencies") or "").split())
+        if settings.data.currency
+        else set()
+    )
+    runs.keep_state(db, "stated currencies", " ".join(sorted(stated := stated | earlier)))
     runs.keep_state(db, "cash currencies", " ".join(sorted(held)))
     market, moves = build_market(db, settings.data, descriptions, held, stated)
     store_market(db, market, moves)
     runs.keep_state(db, "period", market.period)
     sums = [pd.util.hash_pandas_object(each).sum() for each in (descriptions.cells, *tables)]
-    digest = short_hash(f"{series.all_digests(db)} {sums} {descriptions.corrections_digest}")
-    return Inputs(market, positions, intake.outages, intake.understood, digest)
+    digest = short_hash(f"{series.all_digests(db)} {sums} {navs} {descriptions.corrections_digest}")
+    return Inputs(
+        market, positions, intake.outages, intake.understood, digest, navs, identities, run_id
+    )
 
 
 def stored_market(

@@ -9,6 +9,8 @@ import numpy as np
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.tasks.books.book import Instrument
+from tailwatch.tasks.books.spellings import near_match
+from tailwatch.tasks.ingest.terms import SHARES_A_CONTRACT, TERMS, from_json, make_terms
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.currencies import major, no_rate
@@ -59,7 +61,9 @@ class Valuation:
         column = (
             self.market.series[self.market.columns[row.asset]] if self._is_priced(row) else None
         )
-        kind = self.types.get(row.asset, row.kind)
+        kind = row.kind if row.kind in TERMS else self.types.get(row.asset, row.kind)
+        if kind in TERMS:
+            return self._with_terms(row, column if row.is_priced else None)
         if kind == "cash":
             return self._cash(row)
         if kind == "other":
@@ -71,20 +75,50 @@ class Valuation:
         multiplier = self._multiplier(row)
         size = row.quantity * (1.0 if np.isnan(multiplier) else multiplier)
         value, doubt = self._exposure(row, column, size, row.value)
+        if np.isnan(value).any():
+            value = self._money(size * row.price, row.market or row.currency, row.asset)
         if np.isnan(value).any() and np.isnan(row.weight):
             why = "only returns" if column else "no prices"
             raise InputError(
                 f"{self.file} holds {row.quantity:,g} of {row.asset}, which has {why}, so its "
                 "value is not known. Add its prices, or give its value in that file."
+                f"{near_match([row.asset], self.market.assets)}"
             )
         asset = Instrument(
             row.asset, "asset", ((row.asset, 1),), column.currency if column else None
         )
         return Line(asset, row.quantity, row.weight, value, value, doubt, self._unconverted(row))
 
+    def _with_terms(self, row: Any, column: AssetSeries | None) -> Line:
+        """At the file's value, or else its quote. Only a bond with its own prices is measured."""
+        stated = from_json(row.terms)
+        currency = row.market or stated.get("currency") or row.currency or self.market.currency
+        unit = np.nan  # the value of a quantity of one, at a price of one
+        if row.kind == "bond":
+            unit, stated["currency"] = 0.01, major(currency or "")[0] or None
+        elif row.kind == "option":
+            unit = stated.get("multiplier", SHARES_A_CONTRACT)
+        else:
+            currency = row.currency or self.market.currency
+        doubt, risks = None, ((row.asset, 1),) if column else ()
+        if column:
+            own = self._multiplier(row)
+            size = row.quantity * (unit if np.isnan(own) or own == 1 else own)
+            value, doubt = self._exposure(row, column, size, row.value)
+        elif np.isnan(row.value):
+            value = self._money(row.quantity * row.price * unit, currency or "", row.asset)
+        else:
+            value = self._money(row.value, row.currency, row.asset)
+        terms = make_terms(row.kind, stated)
+        held = Instrument(row.asset, row.kind, risks, currency or None, row.label, terms)
+        return Line(held, row.quantity, row.weight, value, value, doubt)
+
     def _unconverted(self, row: Any) -> str | None:
-        is_foreign = row.currency and major(row.currency) != (self.market.currency, 1.0)
-        return row.currency if is_foreign and row.asset not in self.currencies else None
+        quoted = (row.market if self._is_priced(row) else "") or row.currency
+        is_foreign = (
+            quoted and self.market.currency and major(quoted) != (self.market.currency, 1.0)
+        )
+        return quoted if is_foreign and row.asset not in self.currencies else None
 
     def _is_priced(self, row: Any) -> bool:
         column = self.market.columns.get(row.asset)
@@ -112,12 +146,23 @@ class Valuation:
         # Some brokers show the notional as a future's value. It is no part of net asset value.
         if abs(value[0]) > 0.5 * abs(notional[0]):
             value = np.zeros(len(self.rows))
+        if column and self.is_dated:
+            value = value + self._gain_since(column, notional)
         risks = [(row.asset, 1)]
         # Only a future's gain is in its currency, not its notional.
         if column and column.currency and (cash := self._foreign_cash(column.currency, row.asset)):
             risks.append((cash.name, -1))
         future = Instrument(row.asset, "future", tuple(risks), column.currency if column else None)
         return Line(future, row.quantity, weight, notional, value, doubt, self._unconverted(row))
+
+    def _gain_since(self, column: AssetSeries, notional: FloatArray) -> FloatArray:
+        """Of a future that is carried beyond its file's date, whose cash cannot have it yet."""
+        then = np.array([self.held_on])
+        prices = [
+            column.value(rows, self.held_on) / column.rate(rows) for rows in (then, self.rows)
+        ]
+        gain = np.nan_to_num(notional * (1.0 - prices[0] / prices[1]))
+        return np.where(self.rows > self.held_on, gain, 0.0)
 
     def _exposure(
         self, row: Any, column: AssetSeries | None, size: float, stated: float
@@ -128,7 +173,8 @@ class Valuation:
         then = np.array([self.held_on])
         unit, unit_then = column.value(self.rows, self.held_on), column.value(then, self.held_on)[0]
         counted = np.nan if column.is_returns else size * unit_then
-        stated_then = self._money(stated, row.currency, row.asset, then)[0]
+        currency = self._currency_that_fits(row, stated, counted)
+        stated_then = self._money(stated, currency, row.asset, then)[0]
         doubt = None
         if abs(counted - stated_then) > DISAGREEMENT * abs(stated_then):
             doubt = (
@@ -136,14 +182,30 @@ class Valuation:
                 f"{counted:,.0f}. The {'first' if self.is_dated else 'second'} is used. Check its "
                 "currency, unit and price column."
             )
+        elif np.isnan(counted + stated_then) and row.price > 0 and not column.is_returns:
+            close = unit_then / column.unit / column.rate(then)[0]
+            if min(abs(row.price * each / close - 1) for each in (1, 100, 0.01)) > DISAGREEMENT:
+                doubt = (
+                    f"{self.file} prices it at {row.price:,.2f}, but its close is {close:,.2f}. "
+                    "Check that these are the same security."
+                )
         if self.is_dated and not np.isnan(stated_then):
             # A stated value is right even if that day's price proves to be a bad print.
             sound = column.sound_rows(self.held_on, self.rows)
-            stated_now = self._money(stated, row.currency, row.asset, sound)
+            stated_now = self._money(stated, currency, row.asset, sound)
             return stated_now * unit / column.value(sound, self.held_on), doubt
         if np.isnan(counted):
             return self._money(stated, row.currency, row.asset), None
         return size * unit, doubt
+
+    def _currency_that_fits(self, row: Any, stated: float, counted: float) -> str:
+        """A column of currencies may be the price's, with the value in pounds or in the base."""
+        if not row.currency or not abs(stated * counted) > 0:
+            return str(row.currency)
+        then, codes = np.array([self.held_on]), (row.currency, major(row.currency)[0], "")
+        gaps = [abs(self._money(stated, each, row.asset, then)[0] / counted - 1) for each in codes]
+        best = int(np.argmin(gaps))
+        return str(codes[best if gaps[0] > DISAGREEMENT and gaps[best] < DISAGREEMENT / 5 else 0])
 
     def _money(
         self, amount: float, currency: str, holder: str, rows: IntArray | None = None

@@ -1,8 +1,9 @@
 """Opening a portfolio before the work starts: its books, its last day, and its warnings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from tailwatch.errors import InputError
 from tailwatch.reports.formats import listing
 from tailwatch.tasks.books.book import Book, Holdings
 from tailwatch.tasks.books.callouts import closing_time_notices, coverage_notices, name_shares
+from tailwatch.tasks.books.delivered import Deliveries
 from tailwatch.tasks.books.inputs import Inputs
 from tailwatch.tasks.books.positions import from_positions
 from tailwatch.tasks.books.rules import equal_weights, value_weights
 from tailwatch.tasks.books.sorts import sorted_weights
-from tailwatch.tasks.books.stored import books_on
+from tailwatch.tasks.books.spellings import near_match
+from tailwatch.tasks.books.stored import books_on, with_positions
+from tailwatch.tasks.books.surprises import jumps, odd_moves
 from tailwatch.tasks.desk.faults import FAULT
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.desk.settings.schema import Settings
@@ -42,13 +46,20 @@ class Opener:
         market, days = self.inputs.market, self.timeline.dates
         booked, recent = booked_days(self.db, name), days[-WAIT_DAYS - 1 :]
         wanted = [day for day in days if day not in booked or day in recent]
-        held = self._holdings(name, portfolio, wanted)
+        deliveries = self._deliveries(name) if portfolio.positions else None
+        held = self._holdings(name, portfolio, wanted, deliveries)
         books = {day: held.book_on(day) for day in wanted}
         last_day, notices = self._last_day([books[day] for day in recent], late)
         new = [book for day, book in books.items() if day <= last_day and day not in booked]
         if not portfolio.optimise:
             self._require_prices(books[last_day], portfolio)
-            notices += self._changed_since_issue(books[last_day])
+            if deliveries:
+                deliveries.keep(last_day, booked)
+            notices += self._changed_since_issue(books[last_day], deliveries, recent)
+            # A first night answers for its last day, and a later one for the days it catches up.
+            for book in (new[-WAIT_DAYS:] if booked else []) or [books[last_day]]:
+                found = self._surprises(book, books)
+                notices += [replace(each, until=last_day) for each in found]
             for book in new or [books[last_day]]:
                 notices += held.notices_on(book.as_of)
                 notices += coverage_notices(book, self.timeline.block(book.as_of), market)
@@ -68,20 +79,43 @@ class Opener:
             notices.append(Notice(last_day, last_day, SOURCE_DOWN, message, "error", name))
         return held, last_day, notices
 
-    def _holdings(self, name: str, portfolio: Portfolio, days: Sequence[date]) -> Holdings:
+    def _deliveries(self, name: str) -> Deliveries:
+        inputs, today = self.inputs, self.timeline.dates[-1]
+        if isinstance(file := inputs.positions[name], InputError):
+            raise file
+        return Deliveries(self.db, name, file, inputs.identities, today, inputs.run_id)
+
+    def _holdings(
+        self, name: str, portfolio: Portfolio, days: Sequence[date], deliveries: Deliveries | None
+    ) -> Holdings:
+        if isinstance(navs := self.inputs.navs.get(name), InputError):
+            raise navs
+        if deliveries:
+            held = from_positions(portfolio, deliveries, self.inputs.market, days, navs)
+        else:
+            held = self._by_rule(name, portfolio)
+        return navs.applied(held, name, portfolio.max_age_days) if navs else held
+
+    def _by_rule(self, name: str, portfolio: Portfolio) -> Holdings:
         """An optimiser may buy anything, so until it has chosen, it counts as equal weights."""
         market = self.inputs.market
         if portfolio.is_sorted:
             within = Portfolio(weights=portfolio.within, nav=portfolio.nav)
-            return sorted_weights(portfolio, market, self._holdings(name, within, days))
+            return sorted_weights(portfolio, market, self._by_rule(name, within))
         if portfolio.weights == "value":
             return value_weights(name, portfolio.nav, market, read_series(self.db, "market value"))
-        if not portfolio.positions:
-            return equal_weights(name, portfolio.nav, market)
-        file = self.inputs.positions[name]
-        if isinstance(file, InputError):
-            raise file
-        return from_positions(name, portfolio, file, market, days)
+        return equal_weights(name, portfolio.nav, market)
+
+    def _surprises(self, book: Book, books: dict[date, Book]) -> Iterator[Notice]:
+        market = self.inputs.market
+        if not book.positions:
+            return
+        yield from odd_moves(book, market)
+        before = books.get(day := market.day_before(book.as_of))
+        if (not before or before.back_cast) and (stored := books_on(self.db, day)):
+            before = with_positions(self.db, own) if (own := stored.get(book.portfolio)) else None
+        if before:
+            yield from jumps(before, book, market)
 
     def _last_day(self, recent: Sequence[Book], late: dict[str, int]) -> tuple[date, list[Notice]]:
         """The latest day on which enough of the portfolio has its price."""
@@ -133,11 +167,22 @@ class Opener:
             raise InputError(
                 f"{portfolio.positions.path} holds {name_shares(lacking)}, with no prices. Check "
                 "the names or add the prices, or raise data.max_unpriced to let a stand-in serve."
+                f"{near_match(lacking, self.inputs.market.assets)}"
             )
 
-    def _changed_since_issue(self, book: Book) -> Iterator[Notice]:
+    def _changed_since_issue(
+        self, book: Book, deliveries: Deliveries | None, recent: Sequence[date]
+    ) -> Iterator[Notice]:
         """A stored forecast stands even if its positions were edited since."""
         day = book.as_of
+        for first, line in islice(deliveries.changes(recent) if deliveries else (), 1):
+            message = (
+                f"The positions have changed since the forecast of {first} was made: {line}. It "
+                f"stands, and so does its outcome. To replace them: "
+                f"tailwatch run --restate-from {first}"
+            )
+            yield Notice(day, day, POSITIONS_CHANGED, message, portfolio=book.portfolio)
+            return
         message = (
             f"The positions have changed since the forecast of {day} was made, or their prices "
             f"have. It stands. To replace it: tailwatch run --restate-from {day}"

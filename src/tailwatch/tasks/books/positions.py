@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from itertools import groupby
 
@@ -13,66 +13,75 @@ from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book, Holdings, Positions, netted
 from tailwatch.tasks.books.callouts import Callouts
+from tailwatch.tasks.books.delivered import Deliveries
 from tailwatch.tasks.books.lines import Line, Valuation
+from tailwatch.tasks.books.navs import Navs
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.lateness import WAIT_DAYS
 from tailwatch.warehouse.notices import Notice
 
 SMALLEST_NET = 0.02  # of the gross value; below it, the sum of the lines is no net asset value
 
 
-@dataclass(frozen=True)
-class PositionsFile:
-    name: str
-    rows: pd.DataFrame
-    saved_on: date
-
-    @property
-    def is_dated(self) -> bool:
-        return bool(self.rows["date"].notna().all())
-
-
 def from_positions(
-    name: str, portfolio: Portfolio, file: PositionsFile, market: Market, days: Sequence[date]
+    portfolio: Portfolio,
+    deliveries: Deliveries,
+    market: Market,
+    days: Sequence[date],
+    navs: Navs | None = None,
 ) -> Holdings:
     """Each day takes the latest positions dated up to it. Earlier days take the first."""
-    by_date = file.rows.groupby("date") if file.is_dated else None
-    stamps = sorted(each.date() for each in by_date.groups) if by_date else [market.dates[-1]]
+    name, file = deliveries.portfolio, deliveries.file
     books: dict[date, Book] = {}
     notices: dict[date, list[Notice]] = {}
-    for place, group in groupby(days, lambda day: max(bisect_right(stamps, day) - 1, 0)):
-        stamp, served = stamps[place], list(group)
-        held_on = max(bisect_right(market.dates, stamp) - 1, 0)
+    for stamp, group in groupby(days, deliveries.stamp_of):
+        served, table, is_current = (
+            list(group),
+            deliveries.rows(stamp),
+            deliveries.is_current(stamp),
+        )
+        is_of_now = is_current and not file.is_dated
+        held_on = len(market.dates) - 1 if is_of_now else _row_of(market, stamp)
         rows = np.array([market.rows[day] for day in served])
         valuation = Valuation(market, file.name, rows, held_on, file.is_dated)
-        lines = [
-            valuation.line(row)
-            for row in (
-                by_date.get_group(pd.Timestamp(stamp)) if by_date else file.rows
-            ).itertuples()
-        ]
-        shares, navs = _shares(lines, portfolio.nav, file.name, served)
+        lines = [valuation.line(row) for row in table.itertuples()]
+        stated = np.full(len(served), portfolio.nav) if portfolio.nav else None
+        if navs:
+            stated = _carried_navs(navs, served, lines, valuation, table)
+        shares, sums = _shares(lines, stated, file.name, served)
         instruments = tuple(each.instrument for each in lines)
         assets, weights = netted(instruments, shares)
-        quantities = np.array([each.quantity for each in lines])
+        quantities, quotes = np.array([each.quantity for each in lines]), table["price"].to_numpy()
+        places = tuple(f"{a}, line {b}" for a, b in zip(table["file"], table["line"], strict=True))
         values = np.column_stack([each.value for each in lines])
-        values = np.where(np.isnan(values), shares * np.array(navs, float)[:, None], values)
+        values = np.where(np.isnan(values), shares * np.array(sums, float)[:, None], values)
         callouts = Callouts(name, file.name, lines)
+        known_on = file.saved_on if is_of_now else stamp
         for step, day in enumerate(served):
             held = np.flatnonzero(weights[step])
-            back_cast = day < (stamp if file.is_dated else days[-1])
             named = tuple(assets[column] for column in held)
-            sizes = Positions(instruments, quantities, values[step], shares[step])
-            books[day] = Book(day, name, named, weights[step, held], navs[step], back_cast, sizes)
-            known_on = stamp if file.is_dated else file.saved_on
+            sizes = Positions(
+                instruments, quantities, values[step], shares[step], quotes, stamp, places
+            )
+            books[day] = Book(day, name, named, weights[step, held], sums[step], day < stamp, sizes)
+            is_own_day = market.rows[day] == held_on
             notices[day] = [
                 *callouts.undescribed(day, shares[step]),
                 *callouts.unconverted(day, market.currency),
                 *(callouts.too_new(day, stamp) if day == market.dates[-1] else ()),
                 # With no close for the positions' date, their values cannot be checked.
                 *(callouts.doubts(day) if stamp <= market.dates[-1] else ()),
+                *(
+                    callouts.weights_disagree(day, shares[step])
+                    if is_own_day and stated is None
+                    else ()
+                ),
                 *callouts.age(day, known_on, file.is_dated, portfolio.max_age_days),
             ]
+    doubts = [*file.reading.warnings, *filter(None, [deliveries.later_than_file(days[-1])])]
+    for day in days[-WAIT_DAYS - 1 :]:
+        notices[day] += [Notice(day, day, "positions-doubt", e, portfolio=name) for e in doubts]
     restored = file.rows[["quantity", "value"]].isna().all(axis=None)
     description = f"The weights in {file.name}, restored daily"
     return Holdings(
@@ -83,17 +92,38 @@ def from_positions(
     )
 
 
+def _row_of(market: Market, day: date) -> int:
+    return max(bisect_right(market.dates, day) - 1, 0)
+
+
+def _carried_navs(
+    navs: Navs, days: list[date], lines: list[Line], valuation: Valuation, table: pd.DataFrame
+) -> FloatArray:
+    """Each day's latest stated value, with what these lines have gained since."""
+    stamps, amounts = zip(*map(navs.latest, days), strict=True)
+    rows = np.minimum([_row_of(valuation.market, each) for each in stamps], valuation.rows)
+    if (rows == valuation.rows).all():
+        return np.array(amounts)
+    then = map(replace(valuation, rows=rows).line, table.itertuples())
+    gains = [
+        now.exposure - old.exposure if now.instrument.kind == "future" else now.value - old.value
+        for now, old in zip(lines, then, strict=True)
+    ]
+    carried: FloatArray = np.array(amounts) + np.nansum(gains, axis=0)
+    return carried
+
+
 def _shares(
-    lines: Sequence[Line], nav: float | None, file: str, days: Sequence[date]
+    lines: Sequence[Line], nav: FloatArray | None, file: str, days: Sequence[date]
 ) -> tuple[FloatArray, Sequence[float | None]]:
     """Each line's exposure (n_days, n_lines) as a fraction of net asset value, and that value."""
     exposures = np.column_stack([each.exposure for each in lines])
     stated = np.array([each.weight for each in lines])
     # An option of unknown value is called out, and must not stop the rest.
-    counts = np.array([each.instrument.kind != "other" for each in lines]) | ~np.isnan(stated)
+    counts = np.array([each.instrument.is_measured for each in lines]) | ~np.isnan(stated)
     in_money = ~np.isnan(exposures[0])
-    if nav:
-        return np.where(in_money, exposures / nav, stated), [nav] * len(days)
+    if nav is not None:
+        return np.where(in_money, exposures / nav[:, None], stated), nav.tolist()
     if not in_money[counts].all():
         if lacking := [
             lines[place].asset for place in np.flatnonzero(counts & np.isnan(stated)).tolist()

@@ -1,13 +1,17 @@
 """Books to and from the warehouse's rows."""
 
+import json
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from tailwatch.tasks.books.book import Book
-from tailwatch.warehouse.books import book_rows
+from tailwatch.tasks.books.book import Book, Instrument, Positions
+from tailwatch.tasks.ingest.terms import as_json, from_json, make_terms
+from tailwatch.warehouse.books import book_rows, position_rows
 from tailwatch.warehouse.database import Database
 
 
@@ -23,6 +27,31 @@ def books_on(db: Database, day: date) -> dict[str, Book]:
     return {name: book for (_, name), book in stored_books(db, day, day).items()}
 
 
+def with_positions(db: Database, book: Book) -> Book:
+    """A stored book with its lines, terms and quotes, if it came from a positions file."""
+    if not (rows := position_rows(db, book.as_of, book.portfolio)):
+        return book
+    instruments = tuple(
+        Instrument(
+            name,
+            kind,
+            # Days stored by the first release have a line for each factor.
+            tuple(map(tuple, json.loads(risks))) if risks else ((name, 1),),
+            currency,
+            label or "",
+            make_terms(kind, from_json(terms)),
+        )
+        for name, kind, risks, currency, label, terms, *_ in rows
+    )
+    quantities, values, weights, quotes = np.array([row[7:] for row in rows], float).T
+    held = Positions(instruments, quantities, values, weights, quotes, rows[0][6] or book.as_of)
+    return replace(book, positions=held)
+
+
+_terms_text = lru_cache(maxsize=65_536)(lambda terms: as_json(terms) or None)
+_risks_text = lru_cache(maxsize=65_536)(json.dumps)
+
+
 def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) -> None:
     """Days of one portfolio. `about` has its kind, description and definition."""
     dates = np.array([book.as_of for book in books], "datetime64[D]")
@@ -31,7 +60,7 @@ def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) 
         "as_of": dates,
         "nav": [book.nav for book in books],
         "back_cast": [book.back_cast for book in books],
-        "cash": [round(1.0 - float(book.weights.sum()), 12) + 0.0 for book in books],
+        "cash": [book.cash for book in books],
     }
     db.insert("books", days, **about, **same)
     weights = {
@@ -43,10 +72,17 @@ def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) 
     if held := [book.positions for book in books if book.positions]:
         instruments = [instrument for each in held for instrument in each.instruments]
         positions = {
-            "as_of": dates.repeat([len(each.instruments) for each in held]),
+            "as_of": dates.repeat(counts := [len(each.instruments) for each in held]),
             "asset": [each.name for each in instruments],
             "kind": [each.kind for each in instruments],
             "currency": [each.currency for each in instruments],
+            "label": [each.label for each in instruments],
+            "terms": [_terms_text(each.terms) for each in instruments],
+            "risks": [_risks_text(each.risks) for each in instruments],
+            "quote": np.concatenate([each.quotes for each in held]),
+            "quoted_on": np.array([each.quoted_on for each in held], "datetime64[D]").repeat(
+                counts
+            ),
             "quantity": np.concatenate([each.quantities for each in held]),
             "value": np.concatenate([each.values for each in held]),
             "weight": np.concatenate([each.weights for each in held]),

@@ -1,7 +1,7 @@
 """Proposed trades, and the book that they would leave."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,17 +11,14 @@ import pandas as pd
 from tailwatch.errors import InputError
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
+from tailwatch.tasks.books.identity import Identities
 from tailwatch.tasks.books.lines import Valuation
 from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.desk.settings.sources import PositionsSource
-from tailwatch.tasks.desk.text.words import Words
-from tailwatch.tasks.ingest.holding_columns import header_row
 from tailwatch.tasks.ingest.positions import read_positions
-from tailwatch.tasks.ingest.tables import only_grid
+from tailwatch.tasks.ingest.positions.file import NUMBERS, TEXTS
 from tailwatch.tasks.market import Market
-
-AMOUNTS = ("quantity", "value", "weight", "notional", "multiplier")
-_SALE = Words("sell, sold, sale, sell short, sell to open, sell to close, verkauf, vente")
+from tailwatch.tasks.market.currencies import factor_name
 
 
 @dataclass(frozen=True)
@@ -32,23 +29,15 @@ class Trade:
 
 
 def trade_rows(trades: Sequence[Trade], file: Path | None) -> pd.DataFrame:
-    blank = dict.fromkeys(AMOUNTS, np.nan) | {"kind": "asset", "label": "", "currency": ""}
+    blank = dict.fromkeys(NUMBERS, np.nan) | dict.fromkeys(TEXTS, "")
+    blank |= {"kind": "asset", "date": pd.NaT, "line": 0}
     rows = [blank | {"asset": each.asset, each.unit: each.size} for each in trades]
     if file:
-        source = PositionsSource(path=file.name, dated=False, side_column=_side_column(file))
-        rows += read_positions(file.parent, source).rows.to_dict("records")
+        source = PositionsSource(path=file.name, dated=False)
+        rows += read_positions(file.parent, source, proposed=True).rows.to_dict("records")
     if not rows:
         raise InputError("Name a file of trades, or a trade such as --weight AAPL=-2%.")
     return pd.DataFrame(rows)
-
-
-def _side_column(file: Path) -> int | None:
-    """Known by a sale in it, whatever its heading. Among positions, "sell" may be a rating."""
-    source = PositionsSource(path=file.name, dated=False)
-    grid = only_grid(file, source, lambda sheet: header_row(sheet, source) is not None)
-    below = range((header_row(grid, source) or 0) + 1, len(grid))
-    cells = (each for row in below for each in enumerate(grid.row(row), 1))
-    return next((place for place, cell in cells if cell in _SALE), None)
 
 
 def _as_contracts(rows: pd.DataFrame, contracts: Contracts) -> pd.DataFrame:
@@ -62,13 +51,20 @@ def _as_contracts(rows: pd.DataFrame, contracts: Contracts) -> pd.DataFrame:
     )
 
 
-def traded(book: Book, rows: pd.DataFrame, contracts: Contracts, market: Market) -> Book:
+def traded(
+    book: Book, rows: pd.DataFrame, contracts: Contracts, market: Market, aliases: Mapping[str, str]
+) -> Book:
     """Trades are made at the close, against cash in the base currency."""
     weights = defaultdict(float, book.items())
     row = market.rows[book.as_of]
     valuation = Valuation(market, "The list of trades", np.array([row]), row, is_dated=False)
-    for trade in _as_contracts(rows, contracts).itertuples():
-        if trade.kind == "other":
+    is_asset = rows["kind"] == "asset"
+    named = rows["asset"].mask(is_asset, [factor_name(a, market.columns) for a in rows["asset"]])
+    identities = Identities(market.columns, market.descriptions, aliases, market.currency)
+    for trade in _as_contracts(
+        identities.resolve(rows.assign(asset=named)), contracts
+    ).itertuples():
+        if trade.kind not in ("asset", "cash", "future") and not trade.is_priced:
             raise InputError(f"Prices cannot describe {trade.asset}, so its risk is not known.")
         if trade.kind != "cash" and trade.asset not in {*market.assets, *book.assets}:
             raise InputError(f"{trade.asset} has no prices. {nearest(trade.asset, market.assets)}")
@@ -83,4 +79,6 @@ def traded(book: Book, rows: pd.DataFrame, contracts: Contracts, market: Market)
         for asset, sign in line.instrument.risks:
             weights[asset] += sign * share
     assets = tuple(sorted(asset for asset, weight in weights.items() if abs(weight) > 1e-12))
-    return replace(book, assets=assets, weights=np.array([weights[asset] for asset in assets]))
+    return replace(
+        book, positions=None, assets=assets, weights=np.array([weights[asset] for asset in assets])
+    )

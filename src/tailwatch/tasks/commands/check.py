@@ -3,19 +3,24 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import groupby
 
 import numpy as np
 
 from tailwatch import __version__
 from tailwatch.errors import InputError
 from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.delivered import PositionsFile
 from tailwatch.tasks.books.inputs import Inputs
 from tailwatch.tasks.commands.inputs import read_inputs
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.desk.text.doubts import quoted
 from tailwatch.tasks.forecast.allocate.rules import describe_optimiser
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
+from tailwatch.tasks.ingest.positions.file import NUMBERS
+from tailwatch.tasks.ingest.terms import from_json
 from tailwatch.tasks.market import Market, Timeline
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.market import Finding, stored_findings
@@ -23,13 +28,17 @@ from tailwatch.warehouse.market import Finding, stored_findings
 SHOWN_FILES, SHOWN_FINDINGS, SHOWN_WEIGHTS = 20, 10, 10
 
 
-def check_desk(desk: Desk) -> Iterator[str]:
+def check_desk(desk: Desk, lines: bool = False) -> Iterator[str]:
     """Lines for the user as they become known. Any fault in the input is raised."""
     settings = read_settings(desk.settings_file)
     with desk.warehouse.scratch() as db:
         run_id = runs.begin_run(db, datetime.now(), __version__, settings.digest)
         inputs = read_inputs(db, desk.folder, settings, run_id, read_all=True)
         yield from _files(inputs)
+        for name, file in inputs.positions.items():
+            if isinstance(file, PositionsFile):
+                yield from _matches(name, file)
+                yield from _lines(name, file) if lines else ()
         yield from _market(inputs.market)
         yield from _findings(stored_findings(db))
         timeline = Timeline.planned(db, inputs.market, settings, None)
@@ -48,6 +57,44 @@ def _files(inputs: Inputs) -> Iterator[str]:
     if (n_more := len(inputs.understood) - SHOWN_FILES) > 0:
         yield f"... and {n_more} more files. For any one: tailwatch read FILE"
     yield from (f"{each.source} is down. {each.reason}" for each in inputs.outages)
+
+
+def _matches(portfolio: str, file: PositionsFile) -> Iterator[str]:
+    rows = file.rows[file.rows["matched"] != ""].drop_duplicates(["written", "asset"])
+    if len(rows):
+        yield f"\nNames in {portfolio}:"
+    for row in rows[:SHOWN_FILES].itertuples():
+        yield f"  {row.written} is read as {row.asset}, {row.matched}"
+    if len(rows) > SHOWN_FILES:
+        yield f"  ... and {len(rows) - SHOWN_FILES:,} more. For all: tailwatch check --lines"
+
+
+def _lines(portfolio: str, file: PositionsFile) -> Iterator[str]:
+    """What became of each line that is not empty, and why."""
+    told = [(name, line, f"left out: {why}") for name, line, why in file.reading.left_out]
+    firsts: dict[tuple[object, ...], int] = {}
+    for row in file.rows.itertuples():
+        parts = [f"{'holding' if row.kind == 'asset' else row.kind} {row.asset}"]
+        if row.basis == "setting":
+            parts.append("by the setting kinds")
+        elif row.kind != "asset":
+            parts.append(
+                f"by its label {quoted(row.label)}" if row.label else "by its name or terms"
+            )
+        sizes = ((name, getattr(row, name)) for name in NUMBERS)
+        parts += [f"{name} {size:,.12g}" for name, size in sizes if not np.isnan(size)]
+        parts += [f"{name} {each}" for name, each in from_json(row.terms).items()]
+        parts += [f"in {row.currency}"] * bool(row.currency)
+        parts += [f"on {row.date.date()}"] if file.is_dated else []
+        parts += [f"read from {quoted(row.written)} {row.matched}"] * bool(row.matched)
+        if not row.is_priced and row.kind != "cash":
+            parts.append("no prices" if row.kind in ("asset", "future") else "not measured")
+        first = firsts.setdefault((row.file, row.date, row.asset, row.kind), row.line)
+        parts += [f"added to line {first}"] * (first != row.line)
+        told.append((row.file, row.line, ", ".join(parts)))
+    for name, same in groupby(sorted(told), lambda each: each[0]):
+        yield f"\nLines of {name}, for {portfolio}:"
+        yield from (f"  {line:>4}  {what}" for _, line, what in same)
 
 
 def _market(market: Market) -> Iterator[str]:
@@ -89,6 +136,7 @@ def _weights(book: Book) -> Iterator[str]:
     value = f"net asset value {book.nav:,.2f}, " if book.nav else ""
     long, short = book.weights[book.weights > 0].sum(), book.weights[book.weights < 0].sum()
     sides = f"{long:.2%} long, {abs(short):.2%} short"
+    sides += f", {book.cash:.2%} cash" * bool(book.positions)
     yield f"  On {book.as_of}: {value}{len(book.assets):,} holdings, {sides}"
     held = sorted(book.items(), key=lambda each: -abs(each[1]))
     shown = ", ".join(f"{asset} {weight:.2%}" for asset, weight in held[:SHOWN_WEIGHTS])

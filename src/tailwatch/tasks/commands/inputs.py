@@ -16,7 +16,14 @@ def read_inputs(
 ) -> Inputs:
     inputs = read_market_and_positions(db, folder, settings, run_id, read_all)
     _require_sectors(inputs.market, settings)
-    require_known_names(settings, inputs.market)
+    try:
+        require_known_names(settings, inputs.market)
+    except InputError as error:
+        # Foreign cash is known only from the positions, so a fault there is the likelier cause.
+        for name, each in inputs.positions.items():
+            if isinstance(each, InputError):
+                raise InputError(f"portfolios.{name}: {each}") from error
+        raise
     days = inputs.market.dates
     inputs.understood.update(load_actual_pnl(db, folder, settings, days, run_id, read_all))
     return inputs

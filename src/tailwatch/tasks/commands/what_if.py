@@ -57,7 +57,8 @@ def what_if(
         market, stored = stored_market(db, desk.folder, settings, [rows]), books_on(db, last)
         days = RiskDays(db, Timeline.stored(db, market, settings, last))
         before, own = stored[name], settings.portfolios[name]
-        after = traded(before, rows, Contracts.of(db, settings, market, name), market)
+        contracts = Contracts.of(db, settings, market, name)
+        after = traded(before, rows, contracts, market, settings.data.aliases)
         risks, benchmark = forecast_headline(days, [before, after]), stored.get(own.benchmark or "")
         base = forecast_headline(days, [benchmark])[0] if benchmark else {}
         figures = list(_risk_figures(risks))

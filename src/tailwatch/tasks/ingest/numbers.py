@@ -156,3 +156,16 @@ def _proof(cells: Cells) -> str | None:
 
 def in_percent(cells: Cells) -> Mask:
     return cells.matches("[%％]")
+
+
+def loose_number(text: str, decimal: str) -> float:
+    """For a cell that is only evidence: NaN if it is no number, and either mark will do."""
+    if match := re.fullmatch(r"(\d{2,3})-([0-3]\d)(\+?)", text):  # a bond's price in 32nds
+        return int(match[1]) + (int(match[2]) + 0.5 * bool(match[3])) / 32
+    text = unicodedata.normalize("NFKC", text)
+    for pattern, new in _COMPILED:
+        text = pattern.sub(new, text)
+    for mark in (decimal, ".", ","):
+        if re.match(_VALID[mark], text, re.ASCII) and "inf" not in text.lower():
+            return float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
+    return np.nan

@@ -62,12 +62,16 @@ class Outage:
 class PositionsReading:
     """`rows` has one row for each line of holdings, with the columns:
 
-    `date` (datetime64; all NaT if the file is undated), `asset` (text), `kind` ("asset", "cash",
-    "future", or "other" for an option or anything else that a price cannot describe), `label` (the
-    file's own word for the kind, or ""), `currency` (of a cash line or of `value`, or ""), and
-    `quantity`, `value`, `weight` (a fraction), `notional` and `multiplier`, each NaN where not
-    given. Short positions are negative.
+    `date` (datetime64; all NaT if undated), `file` and `line`; `asset`; `kind` ("asset", "cash",
+    "future", "bond", "option", "forward" or "other"), `label` (the file's own word for it) and
+    `basis` ("setting", "label", or "" for a guess); `currency` (of cash or of `value`) and `market`
+    (of the price); `name`, `exchange`, `isin`, `cusip`, `sedol` and `terms` (as JSON). Text that is
+    not given is "". Then `quantity`, `value`, `weight` (a fraction), `notional`, `multiplier` and
+    `price`, each NaN where not given. Short positions are negative.
     """
 
     rows: pd.DataFrame
     understood: tuple[str, ...]
+    left_out: tuple[tuple[str, int, str], ...] = ()  # every other line: file, number and why
+    warnings: tuple[str, ...] = ()  # doubts that do not stop the reading
+    saved_at: float = 0.0  # of the oldest file, in seconds since 1970

@@ -1,4 +1,4 @@
-"""Small tables with a line for each thing: holdings, descriptions, corrections."""
+"""Small tables with a line for each thing: descriptions, corrections."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,16 +44,14 @@ def find_header(grid: Grid, is_header: IsHeader) -> int | None:
     return None
 
 
-def records_below(
-    grid: Grid, header_row: int, is_heading: Callable[[str], bool] = str.isspace
-) -> Records:
+def records_below(grid: Grid, header_row: int) -> Records:
     """Leaves out only what is plainly no record; a record with a gap is for the caller to judge."""
     header = grid.row(header_row)
     rows: list[int] = []
     notes: list[int] = []
     for row in range(header_row + 1, len(grid)):
         cells = grid.row(row)
-        if cells == header or (not rows and _is_units(cells)):
+        if cells == header or (not rows and is_units(cells)):
             continue
         label = next(cell for cell in cells if cell)
         alone = grid.filled[row] == 1 and grid.filled[header_row] > 1
@@ -64,14 +62,7 @@ def records_below(
         )
         if (
             (label.startswith("#") and not label[1:2].isupper())
-            or (
-                alone
-                and (
-                    prose
-                    or is_heading(label)
-                    or (in_footer and (ragged or " " in label) and _ends(grid, row))
-                )
-            )
+            or (alone and (prose or (in_footer and (ragged or " " in label) and _ends(grid, row))))
             or (ragged and prose and in_footer and not any(map(is_number, cells)))
         ):
             notes.append(row)
@@ -86,7 +77,7 @@ def _ends(grid: Grid, row: int) -> bool:
     return not any(any(map(is_number, grid.row(each))) for each in range(row, len(grid)))
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units(cells: list[str]) -> bool:
     return all(
         cell in ("", "-", "%") or (cell[0] + cell[-1] in ("()", "[]") and not is_number(cell))
         for cell in cells

@@ -47,7 +47,7 @@ def deliveries(
             ]
             yield from _downloads(fetches, source, known)
     else:
-        for path in _files(folder, source.path, key):
+        for path in matching_files(folder, source.path, key):
             is_outside = Path(source.path).is_absolute() and not path.is_relative_to(folder)
             name = str(path) if is_outside else os.path.relpath(path, folder)
             data = file_bytes(path, name)
@@ -64,7 +64,7 @@ def _assets(source: Source, assets: Sequence[str], key: str) -> list[str]:
     return list(dict.fromkeys(assets))
 
 
-def _files(folder: Path, pattern: str, key: str) -> list[Path]:
+def matching_files(folder: Path, pattern: str, key: str) -> list[Path]:
     path = folder / os.path.expanduser(pattern)  # noqa: PTH111  (Path's raises on an unknown user)
     if path.is_dir():
         found = [each for each in path.iterdir() if each.suffix.lower() in TABLE_SUFFIXES]

@@ -1,7 +1,7 @@
 """Each currency's value in the base currency, from whatever pairs the desk has."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from tailwatch.errors import InputError
 
@@ -20,6 +20,11 @@ def major(currency: str) -> tuple[str, float]:
 
 def cash_name(currency: str) -> str:
     return f"{currency} cash"
+
+
+def factor_name(name: str, known: Container[str]) -> str:
+    """The code EUR means "EUR cash" everywhere, unless it has prices of its own."""
+    return cash_name(name) if name not in known and cash_name(name) in known else name
 
 
 def base_currency(setting: str | None, in_use: Iterable[str]) -> str | None:

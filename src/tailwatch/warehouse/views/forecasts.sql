@@ -5,7 +5,7 @@ CREATE VIEW portfolios AS SELECT
     kind,  -- equal, value, sorted, positions or optimised.
     description,  -- How its weights are chosen, in words.
     nav,  -- Net asset value in the base currency; NULL if unknown.
-    cash,  -- One less the weights: the fraction of net asset value that carries no measured risk.
+    cash,  -- The fraction of net asset value in cash of the base currency. A future's notional takes none.
     back_cast  -- Whether positions from a later date, or from an undated file, stand in for that day's.
 FROM store.books WHERE superseded_in IS NULL;
 
@@ -22,11 +22,13 @@ CREATE VIEW holdings AS SELECT
     as_of,  -- The close at which it is held.
     portfolio,  -- The portfolio's name.
     asset,  -- The instrument's name.
-    kind,  -- asset, cash, future, or other for one whose risk is not measured.
-    if(count(quantity) = count(*), sum(quantity), NULL) AS quantity,  -- Shares, contracts or units of cash, as delivered; NULL if not given.
+    kind,  -- asset, cash, future, bond, option, forward, or other.
+    if(count(quantity) = count(*), sum(quantity), NULL) AS quantity,  -- Shares, contracts, face value or units of cash, as delivered; NULL if not given.
     if(count(value) = count(*), sum(value), NULL) AS value,  -- Its part of net asset value, in the base currency. A future's is its gain, not its notional.
     if(count(weight) = count(*), sum(weight), NULL) AS weight,  -- Its exposure as a fraction of net asset value. A future's is its notional.
-    currency  -- The currency of its price, or of the cash; NULL if not stated.
+    currency,  -- The currency of its price, or of the cash; NULL if not stated.
+    min(terms) AS terms,  -- A bond's, option's or forward's terms, as JSON.
+    min(quote) AS quote  -- Its price in the positions file; a bond's is clean, for 100 of face value.
 FROM (
     FROM store.positions WHERE superseded_in IS NULL
     UNION ALL BY NAME

@@ -18,6 +18,7 @@ def _currency_code(code: str) -> str:
 class Data(Table):
     prices: Many[Source] = Field(min_length=1)
     assets: str | None = None
+    aliases: dict[str, str] = Field(default_factory=dict)  # from positions' names to prices'
     corrections: str | None = None
     currency: Annotated[str, AfterValidator(_currency_code)] | None = None
     rates: Many[Source] = ()

@@ -1,7 +1,7 @@
 """The `[portfolios.NAME]` tables."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -31,6 +31,7 @@ class PnlSource(FileOptions):
 
 
 _NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay", "add_on"}
+_NOT_WEIGHTS |= {"nav_file"}
 _OF_SORTS = {"fifth", "within", "market_index"}
 
 
@@ -42,6 +43,7 @@ class Portfolio(Mandate):
     positions: PositionsSource | None = None
     max_age_days: int = Field(default=7, ge=0)
     nav: float | None = Field(default=None, gt=0)
+    nav_file: PnlSource | None = None  # `nav`, where it is given as a file of dated amounts
     pnl: PnlSource | None = None
     benchmark: str | None = None
     add_on: bool | None = None
@@ -63,8 +65,18 @@ class Portfolio(Mandate):
             return self.weights or "positions"
         return self.model_dump_json(exclude=_NOT_WEIGHTS, exclude_defaults=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _nav_as_file(cls, given: Any) -> Any:
+        nav = given.get("nav") if isinstance(given, dict) else None
+        if isinstance(nav, dict) or (isinstance(nav, str) and re.search(r"\.[A-Za-z]", nav)):
+            return {"nav_file" if key == "nav" else key: each for key, each in given.items()}
+        return given
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
+        if self.nav_file and (self.optimise or self.nav):
+            raise ValueError('An optimiser\'s "nav" is one number, and no portfolio has two.')
         if [self.weights, self.positions, self.optimise].count(None) != 2:
             raise ValueError('Give exactly one of "weights", "positions" and "optimise".')
         if not self.is_sorted and (given := self.model_fields_set & _OF_SORTS):
@@ -73,7 +85,7 @@ class Portfolio(Mandate):
             )
         if self.lot_size and not self.nav:
             raise ValueError('"lot_size" needs "nav", the cash budget.')
-        if self.pnl and not (self.nav or self.positions):
+        if self.pnl and not (self.nav or self.nav_file or self.positions):
             raise ValueError('"pnl" needs "nav", to set its amounts beside VaR.')
         return self
 
@@ -87,7 +99,7 @@ class Portfolio(Mandate):
                 raise ValueError(
                     f'"{each.label}" needs "benchmark", the name of another portfolio.'
                 )
-            if each.max_amount and not (self.nav or self.positions):
+            if each.max_amount and not (self.nav or self.nav_file or self.positions):
                 raise ValueError(f'"{each.label}" needs "nav".')
         return self
 

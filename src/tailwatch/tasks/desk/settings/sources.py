@@ -52,8 +52,10 @@ def _name_or_number(given: Any) -> Any:
     return given
 
 
-Kind = Literal["asset", "cash", "future", "other", "ignore"]
+Kind = Literal["asset", "cash", "future", "bond", "option", "forward", "other", "ignore"]
 Column = Annotated[str | int, BeforeValidator(_name_or_number)]
+
+Cell = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 
 
 class FileOptions(Table):
@@ -136,7 +138,7 @@ def _default(key: str) -> Any:
 
 
 class PositionsSource(FileOptions):
-    """A file of holdings."""
+    """Holdings: a file, a folder, a glob, or a list of these."""
 
     quantity_column: Column | None = None
     value_column: Column | None = None
@@ -150,3 +152,23 @@ class PositionsSource(FileOptions):
     scale: float | None = Field(default=None, gt=0)  # 1000 if values are in thousands
     dated: bool = True  # False: no date in the file is the date of the holdings
     kinds: dict[str, Kind] = Field(default_factory=dict)  # by a line's label or its asset
+    where: dict[str, Many[Cell]] = Field(default_factory=dict)  # by column, the lines to read
+    unused_columns: Many[Column] = ()
+    holds: Literal["quantity", "value", "weight"] | None = None  # with a column for each asset
+    lots: Literal["add", "skip"] | None = None  # lines that add up to another of their holding
+    trades: bool = False  # the lines are all the trades ever made
+    same_day: Literal["add", "last"] | None = None  # of several files
+    keep: bool = True  # False: earlier deliveries are not used
+    also: tuple["PositionsSource", ...] = ()  # the rest of a list
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_list(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("path"), list):
+            given = [given | {"path": each} for each in given["path"]]
+        if not isinstance(given, list):
+            return given
+        if not given or not all(isinstance(each, str | dict) for each in given):
+            raise ValueError("A list of positions needs at least one path, and only paths.")
+        first = {"path": given[0]} if isinstance(given[0], str) else given[0]
+        return first | {"also": tuple(given[1:])}

@@ -16,6 +16,7 @@ from tailwatch.tasks.desk.settings.limits import Shock
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.market import Market, ScenarioSet
 from tailwatch.tasks.market.calendars import A_YEAR
+from tailwatch.tasks.market.currencies import factor_name
 from tailwatch.tasks.market.groups import named_groups
 from tailwatch.warehouse.explanations import StressRow
 
@@ -44,11 +45,12 @@ CRISES = {
 def shocked_assets(name: str, shock: Shock, market: Market) -> dict[str, float]:
     """An asset's own shock outranks its group's."""
     by_group: dict[str, float] = {}
-    for key, size in shock.shocks.items():
+    shocks = {factor_name(key, market.columns): size for key, size in shock.shocks.items()}
+    for key, size in shocks.items():
         if key not in market.columns:
             for assets in named_groups(key, market, f"stress.{name}").values():
                 by_group |= dict.fromkeys(sorted(assets), size)
-    return by_group | {key: size for key, size in shock.shocks.items() if key in market.columns}
+    return by_group | {key: size for key, size in shocks.items() if key in market.columns}
 
 
 @dataclass(frozen=True)
