@@ -5,5 +5,5 @@ from tests.tasks.books.opened import opener
 
 @pytest.fixture(scope="session")
 def book(tmp_path_factory):
-    with opener(tmp_path_factory.mktemp("desk"), assets="assets_with_isin.csv") as open_book:
+    with opener(tmp_path_factory.mktemp("desk"), assets="assets.csv") as open_book:
         yield open_book

@@ -20,7 +20,18 @@ from tailwatch.tasks.ingest.symbols import bond_terms, option_terms, stated_term
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions
 
-_WHO = ["asset", "kind", "label", "basis", "market", "name", "exchange", *IDENTIFIERS, "terms"]
+_WHO = [
+    "asset",
+    "kind",
+    "label",
+    "basis",
+    "currency",
+    "market",
+    "name",
+    "exchange",
+    *IDENTIFIERS,
+    "terms",
+]
 
 
 @dataclass
@@ -106,6 +117,10 @@ class Identities:
             line.kind = "asset"
         if line.kind != "other":
             line.asset, line.how = self._match(row)
+        if line.kind == "option" and line.asset in self.priced and "identifier" in line.how:
+            # It is listed under the identifier of its underlying.
+            line.terms.setdefault("underlying", line.asset)
+            line.asset = f"{line.asset} {line.terms.get('right', 'option')}"
         self._take_terms(line)
         # A bond has prices of its own only under a name of its own, never under its issuer's.
         line.is_priced = line.asset in self.priced and line.kind in ("asset", "future", "bond")
@@ -133,6 +148,8 @@ class Identities:
         if row.kind in terms.TERMS:
             return row.asset, ""
         asset = self._respelt(row)
+        if not asset and row.name in self.priced:
+            return row.name, "by its description"
         if asset and self._is_another(row, asset):
             return _apart(row), f"not as {asset}, which has another identifier or currency"
         return (asset, "by its spelling") if asset and asset != row.asset else (row.asset, "")
@@ -143,13 +160,15 @@ class Identities:
         is_known = row.asset in self.priced or row.asset in self._described
         if is_known and (not currency or self._currency(row.asset) in (currency, "")):
             return str(row.asset)
+        likely = {currency} if currency else {major(row.currency)[0], self.base or ""} - {""}
         fitting = [
             asset
             for asset, listing in self._by_root.get(own.root, ())
             if (
                 listing.venue == own.venue
                 if listing.venue and own.venue
-                else (currency or self.base or "") in ("", self._currency(asset) or "USD")
+                else not likely
+                or (self._currency(asset) or "USD") in likely
                 or not (own.venue or self._currency(asset))
             )
         ]

@@ -68,11 +68,11 @@ def read_market_and_positions(
     held, stated = _currencies(db, tables, descriptions)
     # Lines that were delivered earlier may be valued again.
     earlier = (
-        set((runs.state(db, "stated currencies") or "").split())
+        set((runs.state(db, "amount currencies") or "").split())
         if settings.data.currency
         else set()
     )
-    runs.keep_state(db, "stated currencies", " ".join(sorted(stated := stated | earlier)))
+    runs.keep_state(db, "amount currencies", " ".join(sorted(stated := stated | earlier)))
     runs.keep_state(db, "cash currencies", " ".join(sorted(held)))
     market, moves = build_market(db, settings.data, descriptions, held, stated)
     store_market(db, market, moves)

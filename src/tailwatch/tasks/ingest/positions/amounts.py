@@ -30,7 +30,10 @@ def read_numbers(sheet: Sheet, table: Table) -> None:
     lines = [each for each in table.entries if not total_label(each)]
     totals = [each for each in table.entries if total_label(each)]
     if table.header_row is not None or lines:
-        rows = np.array([each.row for each in lines], np.int64)
+        # With a name and one amount, a separator too many at the end has moved nothing.
+        width = len(table.header)
+        full = (e for e in lines if sum(map(bool, e.cells[:width])) > 2 or e.cells[width:] != [""])
+        rows = np.array([each.row for each in full], np.int64)
         sheet.grid.check_widths(rows, table.header_row or 0)
     names = [*AMOUNTS, "multiplier", "face", *(f"short {each}" for each in AMOUNTS)]
     places = {name: table.roles[name] for name in names if name in table.roles}

@@ -25,6 +25,7 @@ def add_balances(sheet: Sheet) -> None:
     accruals = [each for each in found if _ACCRUAL.fullmatch(each.label)]
     taken = [each for each in (*(by_currency or endings or others), *accruals) if each.value]
     days = {each.day for each in sheet.entries}
+    currencies = {each.currency for each in sheet.entries}
     if taken and (sheet.source.where or len(days) > 1):
         sheet.warnings.append(
             f"{sheet.at(taken[0])}: cash outside the table is left out, as it is not known whose "
@@ -33,6 +34,8 @@ def add_balances(sheet: Sheet) -> None:
     elif taken:
         for each in taken:
             each.day = next(iter(days))
+            if not endings and len(currencies) == 1:
+                each.currency = each.currency or next(iter(currencies))
             del sheet.left_out[each.row]
         sheet.tables.append(Table(None, [], entries=taken))
 

@@ -122,6 +122,7 @@ def is_header(cells: list[str], source: PositionsSource) -> bool:
     if len(cells) < 2 or any(is_number(each) for each in cells if each):
         return False
     named = has("asset") or has("name") or (not cells[0] and len(cells) <= 4)
+    named = named or (has("quantity") and has("value") and has("price"))
     return named and (any(map(has, AMOUNTS)) or {"long", "short"} <= set(map(spaced, cells)))
 
 
@@ -155,7 +156,7 @@ def assign_roles(sheet: Sheet, table: Table) -> None:
             places = [p for p in places if re.search("base|total", spaced(header[p]))] or places
             if len(places) == 1 or role == "asset" or not found.keys() & set(AMOUNTS):
                 found[role] = _one_of(sheet, table, role, places[: 1 if role == "asset" else None])
-    if "asset" not in found and ("name" in found or not header[0]):
+    if "asset" not in found and ("name" in found or 0 in table.unused):
         found["asset"] = found.pop("name", 0)
     if "asset" not in found or not found.keys() & set(AMOUNTS):
         raise no_header(sheet)
@@ -197,9 +198,16 @@ def _one_of(sheet: Sheet, table: Table, role: str, places: list[int]) -> int:
     return places[0]
 
 
-def assign_by_values(table: Table) -> None:
+def assign_by_values(table: Table, source: PositionsSource) -> None:
     """What a heading leaves open, the cells may settle."""
     roles, header = table.roles, table.header
+
+    def is_wordy(place: int) -> bool:
+        return 2 * sum(" " in each or not each for each in table.texts(place)) > len(table.entries)
+
+    codes = [p for p in words.ASSET.places(header) if p in table.unused and not is_wordy(p)]
+    if codes and not source.asset_column and "name" not in roles and is_wordy(roles["asset"]):
+        roles |= {"name": roles["asset"], "asset": codes[0]}  # "Stock" beside "Code"
     for place in [*table.unused, *([roles["local"]] if "local" in roles else [])]:
         texts = set(table.texts(place)) - {""}
         is_local = roles.get("local") == place

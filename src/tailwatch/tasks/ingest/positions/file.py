@@ -11,6 +11,7 @@ import pandas as pd
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import PositionsSource
 from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
+from tailwatch.tasks.desk.text.words import CURRENCIES
 from tailwatch.tasks.ingest import terms
 from tailwatch.tasks.ingest.dates import as_date
 from tailwatch.tasks.ingest.grid import Grid, asset_name, find_column
@@ -18,7 +19,7 @@ from tailwatch.tasks.ingest.numbers import loose_number
 from tailwatch.tasks.ingest.positions import accounts, amounts, columns, days, sides, sums, tables
 from tailwatch.tasks.ingest.positions.balances import add_balances
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
-from tailwatch.tasks.ingest.positions.kinds import TICKER, classify
+from tailwatch.tasks.ingest.positions.kinds import TICKER, classify, names_cash
 from tailwatch.tasks.ingest.positions.wide import read_wide, runs_across, wide_header
 from tailwatch.tasks.ingest.readings import PositionsReading
 from tailwatch.tasks.ingest.symbols import bond_terms, option_terms
@@ -57,7 +58,7 @@ def _read_tables(sheet: Sheet, proposed: bool) -> None:
     accounts.choose(sheet)
     _drop_ignored(sheet)
     for table in _filled(sheet):
-        columns.assign_by_values(table)
+        columns.assign_by_values(table, sheet.source)
         sides.find_side(sheet, table, proposed)
         _name(sheet, table)
         amounts.read_numbers(sheet, table)
@@ -126,6 +127,15 @@ def _name(sheet: Sheet, table: Table) -> None:
         if text not in known:
             known[text] = asset_name(text, sheet.at(each))
         each.asset = known[text]
+    # "Apple Inc (AAPL)", where all lines are so written. One "(ACC)" or "(A)" is no ticker.
+    names = {each.asset for each in table.entries if not sums.total_label(each)}
+    found = {
+        n: re.fullmatch(r".+ \(([A-Z][A-Z.:/-]{0,11})\)", n) for n in names if not names_cash(n)
+    }
+    tickers = {name: match[1] for name, match in found.items() if match}
+    if len(found) == len(set(tickers.values()) - CURRENCIES - {"ACC", "DIST", "INC"}) > 1:
+        for each in table.entries:
+            each.asset = tickers.get(each.asset, each.asset)
 
 
 def _read_terms(sheet: Sheet, table: Table) -> None:

@@ -56,6 +56,7 @@ _AROUND_MONEY = (
     r"|available|settled|debit|credit|management|performance|variation|initial|tax|foreign|base"
     r"|uninvested|reserves?|core|position|broker|insured|fdic|alternatives|offset|futures|tx"
 )
+_AT_PAR = re.compile(r"cash|deposit|sweep|liquid|gov(t|ernment)|treas|prime|reserve|stif", re.I)
 _DERIVED = re.compile(r"\b(swaps?|warrants?|swaption)\b|\w (trs|cds|cfd)\b", re.I)
 _FUTURE = re.compile(r"^/[A-Z]|\b(FUT|FUTURES?|E-?MINI)\b.*\d|\d COMDTY$")
 _VAGUE = Words("type, class, category, typ, class of shares, holding type, investment type")
@@ -105,6 +106,8 @@ def classify(sheet: Sheet, table: Table) -> None:
     kinds = {key.casefold(): kind for key, kind in sheet.source.kinds.items()}
     for each, label in zip(table.entries, _labels(sheet, table), strict=True):
         each.label = label or each.section
+        if _is_mixed(each.label) and each.label.casefold() not in kinds:
+            each.label = label = ""
         if kind := kinds.get(each.asset.casefold()) or kinds.get(each.label.casefold()):
             each.kind, each.basis = kind, "setting"
         else:
@@ -163,6 +166,8 @@ def _kind(entry: Entry, own_label: str) -> tuple[str, str]:
         said != "asset" or is_debt or has_terms
     ):
         return "bond", "label"
+    if said != "cash" and _is_per_hundred(entry):
+        return "bond", "label"
     if (said != "asset" or not own_label) and (said == "cash" or _is_cash(entry)):
         return "cash", "label" if said == "cash" or (name and names_cash(name)) else ""
     if re.fullmatch(r"[A-Z]{3}XX\**", asset) and not abs(entry.price - 1) > 0.01:
@@ -181,9 +186,29 @@ def _is_cash(entry: Entry) -> bool:
     if entry.asset in CURRENCIES or entry.asset == "CASH":  # NOK may be Nokia
         plain = not name or name == entry.asset or names_cash(name)
         return plain or near(entry.value, entry.quantity, 0.001) or isnan(entry.quantity)
+    if names_cash(entry.asset):
+        return True
     at_par = not abs(entry.price - 1) > 0.01 and not abs(entry.value - entry.quantity) > 1
-    is_fund = at_par and re.search(r"money (market|mkt)|\bmmf\b", f"{entry.asset} {name}", re.I)
-    return bool(names_cash(entry.asset) or is_fund or (name and at_par and names_cash(name)))
+    counted = entry.price == 1 or near(entry.value, entry.quantity, 0.001)
+    spelt = f"{entry.asset} {name}"
+    is_fund = re.search(r"money (market|mkt)|\bmmf\b|\*\* ", spelt, re.I)
+    return at_par and bool(is_fund or names_cash(name) or (counted and _AT_PAR.search(spelt)))
+
+
+def _is_per_hundred(entry: Entry) -> bool:
+    """Quantity times price is a hundred times the value, and not because the price is in pence."""
+    said = f"{entry.asset} {entry.text('name')} {entry.text('price')}"
+    is_debt = "%" in said or DEBT.search(re.sub(r"(?i)\b(corp|etf|fund)\b", "", said))
+    is_listed = TICKER.fullmatch(entry.asset) or entry.text("currency").upper() == "GBX"
+    return bool(is_debt and not is_listed and near(entry.counted / 100, entry.value, 0.07))
+
+
+@lru_cache(maxsize=4096)
+def _is_mixed(label: str) -> bool:
+    """As "Fixed Income & Cash" is, which says nothing of one line."""
+    first, *others = re.split(r" (?:and|&|und) |/", label, flags=re.I)
+    kinds = {kind_of_label(each) for each in (first, *others)} - {None}
+    return len(kinds) > 1 and (first.lower().endswith("s") or bool(DEBT.search(first)))
 
 
 def _complete_terms(entry: Entry) -> None:

@@ -10,9 +10,11 @@ import numpy as np
 from tailwatch.tasks.desk.text.doubts import Doubt, quoted
 from tailwatch.tasks.desk.text.words import TOTAL
 from tailwatch.tasks.ingest.dates import as_date
+from tailwatch.tasks.ingest.numbers import loose_number
 from tailwatch.tasks.ingest.positions.columns import spaced
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
 from tailwatch.tasks.ingest.positions.kinds import TICKER, names_cash
+from tailwatch.tasks.ingest.symbols import option_terms
 
 ROUNDING, LOOSELY = 0.0005, 0.01
 _SECURITY = re.compile(r"\b(return|fund|etf|index|inc|corp|sa|se|plc|ltd|adr|energies)\b", re.I)
@@ -54,14 +56,21 @@ def drop_totals(sheet: Sheet) -> None:
             continue
         if not each.asset or ((bare or wordy) and (on_top or not names_cash(each.asset))):
             least = 1 if each.asset and bare else 2
-            above = not on_top and sums.gap(place, -1, least) <= ROUNDING
+            is_last = not on_top and not (bare and TICKER.fullmatch(each.asset))
+            above = is_last and sums.gap(place, -1, least) <= ROUNDING
             if above or sums.gap(place, 1, 1 if on_top else least) <= ROUNDING:
                 found[each], sums.skipped[place] = "a subtotal", True
                 on_top |= not above
+                if not above and TICKER.fullmatch(each.asset):
+                    _lend_ticker(each, entries[place + 1 :])
     for place, (each, label) in enumerate(zip(entries, labels, strict=True)):
         if not label:
             continue
         gap = min(sums.gap(place, -1), sums.gap(place, 1), sums.gap(place, 0))
+        if gap > LOOSELY and isnan(each.value) and "value" in each.table.roles:
+            # Some brokers write this line with a cell too few. Its sum is the last.
+            sums.amounts[place, 1] = loose_number([*filter(None, each.cells)][-1], sheet.decimal)
+            gap = sums.gap(place, -1)
         if gap <= LOOSELY or not each.has_amount or each.value == 0:
             found[each] = "a total"
             if 2 * ROUNDING < gap <= LOOSELY and not isnan(each.value):
@@ -78,6 +87,17 @@ def drop_totals(sheet: Sheet) -> None:
                 f'kinds = {{ {quoted(label)} = "ignore" }}, or "asset" if it is a holding',
             )
     sheet.leave_out(found)
+
+
+def _lend_ticker(group: Entry, below: list[Entry]) -> None:
+    """A ticker above its shares and their options, which have only descriptions."""
+    for each in below:
+        if TICKER.fullmatch(each.asset):
+            return
+        if option_terms(each.asset):
+            each.terms["underlying"] = group.asset
+        elif each is below[0] and not names_cash(each.asset):
+            each.asset = group.asset
 
 
 class _Sums:

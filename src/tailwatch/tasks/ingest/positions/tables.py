@@ -165,6 +165,11 @@ class _Walk:
         cells = sheet.rows[row]
         filled = [each for each in cells if each]
         label, apart = filled[0], self._is_apart(row)
+        if len(filled) == 1 and re.fullmatch(r"(foot)?notes?:|footnotes|disclosures?", label, re.I):
+            later = (each for each in sheet.rows[row:] if table and self._has_amount(table, each))
+            if not next(later, None):
+                self.table, self.why_not = None, "a note"
+            return "a note"
         if len(filled) == 1 and self._is_heading(row, label):
             self._heading(label)
             return "a heading"
@@ -214,6 +219,11 @@ class _Walk:
         if len(label) >= 60 or not below or label in TOTAL:
             return False
         if is_heading(label) or side_of(label) or is_header(below[0], sheet.source):
+            return True
+        if (
+            re.search(r"\b(account|plan|portfolio|ira)\b", label, re.I)
+            and "cash" not in label.lower()
+        ):
             return True
         if table is None or TICKER.fullmatch(label):
             return False
