@@ -6,6 +6,8 @@ from functools import cache
 
 import pytest
 
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.lines import Valuation
 from tests.warehouse.released import make
 
 RELEASED = json.loads(lzma.decompress(make.FIGURES.read_bytes()))
@@ -45,7 +47,11 @@ def desk_after(tmp_path_factory):
         make.desk_on(desk.folder, make.SECOND_NIGHT).run()
         return desk
 
-    return run
+    # The first release left a carried future's gain out, and counted its notional against cash.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Valuation, "_gain_since", lambda *_: 0.0)
+        patch.setattr(Book, "cash", property(lambda book: round(1 - book.weights.sum(), 12) + 0.0))
+        yield run
 
 
 @pytest.mark.parametrize("view", RELEASED["views"])

@@ -152,3 +152,11 @@ def test_dated_lines_and_named_columns(held):
 def test_no_holding_is_guessed_or_lost(held, text, complaint):
     with pytest.raises(InputError, match=complaint):
         held(text)
+
+
+def test_a_holding_that_happens_to_equal_its_neighbours_stays(held):
+    assert len(held("asset,quantity,value\nA,1,10\nB,1,15\nLand,,25\nC,1,5")) == 4
+    days = ("2020-01-13", "2020-01-14")
+    history = "".join(f"{day},A,1,\n{day},B,1,\n{day},Land,,25\n" for day in days)
+    assert len(held(f"date,asset,quantity,value\n{history}")) == 6
+    assert len(held("asset,quantity,value\nTech,,25\nA,1,10\nB,1,15\nOil,,5\nC,1,5")) == 3

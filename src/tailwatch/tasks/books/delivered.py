@@ -187,7 +187,7 @@ def _changed_line(old: pd.DataFrame, new: pd.DataFrame) -> str | None:
     change = ((after - before).abs() / (after.abs() + before.abs())).fillna(0.0)
     if change.max() < 1e-9:
         return None
-    asset = change.idxmax()
+    asset = (after - before).abs()[change >= 1e-9].idxmax()
     rows = new[new["asset"] == asset]
     where = f"{rows['file'].iloc[0]}, line {rows['line'].iloc[0]}" if len(rows) else "no line now"
     more = f", and {n} more changed" if (n := int((change >= 1e-9).sum()) - 1) else ""

@@ -187,8 +187,17 @@ class Opener:
             f"The positions have changed since the forecast of {day} was made, or their prices "
             f"have. It stands. To replace it: tailwatch run --restate-from {day}"
         )
-        if (stored := books_on(self.db, day).get(book.portfolio)) and not _same(stored, book):
+        stored = books_on(self.db, day).get(book.portfolio)
+        if stored and not _same(stored, book) and not self._was_carried_flat(stored, book):
             yield Notice(day, day, POSITIONS_CHANGED, message, portfolio=book.portfolio)
+
+    def _was_carried_flat(self, stored: Book, book: Book) -> bool:
+        """The first release, which stored no quantities, left out a carried future's gain."""
+        now, then = book.positions, with_positions(self.db, stored).positions
+        if not (now and then) or now.quoted_on >= book.as_of:
+            return False
+        has_future = any(each.kind == "future" for each in now.instruments)
+        return has_future and bool(np.isnan(then.quantities).all())
 
 
 def _share_of_gross(part: dict[str, float], book: Book) -> float:

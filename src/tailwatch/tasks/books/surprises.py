@@ -51,7 +51,7 @@ def jumps(before: Book, after: Book, market: Market) -> Iterator[Notice]:
             + "Check the positions, unless money came in or went out."
         )
         yield Notice(day, day, NAV_JUMP, message, "warning", after.portfolio, None, *named)
-    odd = [n for n in largest if n not in cash and _is_jump(old.get(n, 0.0), new.get(n, 0.0))]
+    odd = [n for n in largest if n not in cash and is_jump(old.get(n, 0.0), new.get(n, 0.0))]
     for name in (each for each in odd[:MOST_NAMED] if each not in named):
         message = f"On {day}, {told(name)}. Check that this was traded."
         yield Notice(day, day, POSITION_JUMP, message, "warning", after.portfolio, None, name)
@@ -65,7 +65,7 @@ def _sizes(book: Book) -> dict[str, float]:
     return sizes
 
 
-def _is_jump(old: float, new: float) -> bool:
+def is_jump(old: float, new: float) -> bool:
     small, large = sorted((abs(old), abs(new)))
     change = abs(new - old)
     if not old:
@@ -84,12 +84,8 @@ def odd_moves(book: Book, market: Market) -> Iterator[Notice]:
     returns = market.model_returns[max(row - RECENT_DAYS, 0) : row + 1].copy()
     for each in (each for each in market.first_seen if each.row == row):
         returns[-1, each.column] = each.returns[0]
-    move, scores = returns[-1], unshared(returns)
-    effects = np.abs(book.weights_on(market.columns) * move / (1.0 + move))
-    flagged = np.flatnonzero(
-        (scores > ODD) & (abs(move) > SMALLEST_MOVE) & (effects > SMALLEST_EFFECT)
-    )
-    for column in sorted(flagged, key=lambda column: -effects[column])[:MOST_NAMED]:
+    move = returns[-1]
+    for column in odd_columns(returns, book.weights_on(market.columns))[:MOST_NAMED]:
         others = np.delete(move, column)
         others = others[~np.isnan(others)]
         beside = (
@@ -106,7 +102,15 @@ def odd_moves(book: Book, market: Market) -> Iterator[Notice]:
         )
 
 
-def unshared(returns: FloatArray) -> FloatArray:
+def odd_columns(returns: FloatArray, weights: FloatArray) -> list[int]:
+    """The holdings whose last return is large, their own, and felt. The most felt comes first."""
+    move = returns[-1]
+    effects = np.abs(weights * move / (1.0 + move))
+    is_odd = (_unshared(returns) > ODD) & (abs(move) > SMALLEST_MOVE) & (effects > SMALLEST_EFFECT)
+    return sorted(np.flatnonzero(is_odd).tolist(), key=lambda column: -effects[column])
+
+
+def _unshared(returns: FloatArray) -> FloatArray:
     """The last row's moves beyond the market's, each in its asset's own standard deviations."""
     logs = np.log1p(np.maximum(returns, -0.999))
     with warnings.catch_warnings(), np.errstate(all="ignore"):

@@ -52,7 +52,9 @@ def option_terms(text: str) -> Stated:
     word = re.search(r"\b(CALL|PUT)\b", rest)
     letter = re.search(rf"(?<=[\d ])([CP])$|\b([CP])(?={_STRIKE}( EQUITY| INDEX| COMDTY)?$)", rest)
     strikes = re.findall(rf"[$@] ?{_STRIKE}", rest) or re.findall(rf"\b[CP]?{_STRIKE}[CP]?\b", rest)
-    if not strikes or "%" in rest or _FUND.search(rest) or not (word or (letter and day)):
+    if not strikes or "%" in rest or not (word or letter):
+        return {}
+    if not day and (not word or _FUND.search(rest) or "COVERED" in rest):
         return {}
     root = re.search(r"\(([A-Z./]{1,6}\d?)\)", rest) or re.match(
         r"(?!CALL\b|PUT\b)([A-Z][A-Z./]{0,5}\d?) +(?:[A-Z]{2} +)?(?:[$\d]|[CP]\d|CALL|PUT)", rest

@@ -45,24 +45,7 @@ def drop_totals(sheet: Sheet) -> None:
     named = {key.casefold() for key in sheet.source.kinds}
     labels = ["" if each.asset.casefold() in named else total_label(each) for each in entries]
     sums = _Sums(entries, np.array([bool(each) for each in labels]))
-    counted = 2 * sum(not isnan(each.quantity) for each in entries) > len(entries)
-    tickers = 2 * sum(bool(TICKER.fullmatch(each.asset)) for each in entries) > len(entries)
-    found, on_top = {}, False
-    for place, (each, label) in enumerate(zip(entries, labels, strict=True)):
-        # A group's line lacks what the holdings have: a ticker, or a quantity.
-        bare = counted and isnan(each.quantity) and not isnan(each.value)
-        wordy = tickers and not each.asset.isupper() and isnan(each.quantity)
-        if label or each.asset.casefold() in named or _SECURITY.search(each.asset):
-            continue
-        if not each.asset or ((bare or wordy) and (on_top or not names_cash(each.asset))):
-            least = 1 if each.asset and bare else 2
-            is_last = not on_top and not (bare and TICKER.fullmatch(each.asset))
-            above = is_last and sums.gap(place, -1, least) <= ROUNDING
-            if above or sums.gap(place, 1, 1 if on_top else least) <= ROUNDING:
-                found[each], sums.skipped[place] = "a subtotal", True
-                on_top |= not above
-                if not above and TICKER.fullmatch(each.asset):
-                    _lend_ticker(each, entries[place + 1 :])
+    found = dict.fromkeys(_unlabelled(entries, sums, named), "a subtotal")
     for place, (each, label) in enumerate(zip(entries, labels, strict=True)):
         if not label:
             continue
@@ -89,6 +72,37 @@ def drop_totals(sheet: Sheet) -> None:
     sheet.leave_out(found)
 
 
+def _unlabelled(entries: list[Entry], sums: "_Sums", named: set[str]) -> list[Entry]:
+    """Subtotals with no name, or only their group's, which lack what holdings have."""
+    counted = 2 * sum(not isnan(each.quantity) for each in entries) > len(entries)
+    tickers = 2 * sum(bool(TICKER.fullmatch(each.asset)) for each in entries) > len(entries)
+    found: dict[int, Entry] = {}
+    on_top = False
+    for place, each in enumerate(entries):
+        bare = counted and isnan(each.quantity) and not isnan(each.value)
+        wordy = tickers and not each.asset.isupper() and isnan(each.quantity)
+        if sums.skipped[place] or each.asset.casefold() in named or _SECURITY.search(each.asset):
+            continue
+        if each.asset and not ((bare or wordy) and (on_top or not names_cash(each.asset))):
+            continue
+        if not each.asset:
+            above = sums.gap(place, -1, 2) <= ROUNDING
+        else:
+            above = (
+                not on_top and not TICKER.fullmatch(each.asset) and sums.is_group(place, -1, bare)
+            )
+        if above or sums.is_group(place, 1, bare and bool(each.asset)):
+            found[place], sums.skipped[place] = each, True
+            on_top |= not above
+    groups = [place for place, each in found.items() if each.asset]
+    for place in groups:
+        if TICKER.fullmatch(found[place].asset) and not TICKER.fullmatch(entries[place + 1].asset):
+            _lend_ticker(found[place], entries[place + 1 :])
+        elif len({found[each].asset for each in groups}) == 1:  # one group alone is a coincidence
+            sums.skipped[place] = False
+    return [each for place, each in found.items() if sums.skipped[place]]
+
+
 def _lend_ticker(group: Entry, below: list[Entry]) -> None:
     """A ticker above its shares and their options, which have only descriptions."""
     for each in below:
@@ -102,11 +116,28 @@ def _lend_ticker(group: Entry, below: list[Entry]) -> None:
 
 class _Sums:
     def __init__(self, entries: list[Entry], skipped: np.ndarray) -> None:
-        self.skipped = skipped
+        self.entries, self.skipped = entries, skipped
         self.amounts = np.array([[getattr(each, name) for name in AMOUNTS] for each in entries])
         # A total may count shorts as they are written, or with their sign.
         short = np.array([each.side < 0 or each.quantity < 0 for each in entries])
         self.signed = np.where(short[:, None], -np.abs(self.amounts), self.amounts)
+
+    def is_group(self, place: int, direction: int, of_quantities: bool) -> bool:
+        """Whether it is, to the unit, the sum of the lines right beside it."""
+        own, total, n_lines = self.entries[place], 0.0, 0
+        name, day = "weight" if isnan(own.value) else "value", own.text("date")
+        slack = 0.5 if own.value % 1 == 0 else 0.005
+        for at in range(place + direction, len(self.entries) if direction > 0 else -1, direction):
+            each = self.entries[at]
+            if self.skipped[at] or isnan(getattr(each, name)) or day not in ("", each.text("date")):
+                return False
+            if of_quantities and isnan(each.quantity) and not names_cash(each.asset):
+                return False
+            total, n_lines = total + getattr(each, name), n_lines + 1
+            gap = abs(total - getattr(own, name))
+            if gap <= min(slack * n_lines, ROUNDING * abs(total)) and n_lines > (not of_quantities):
+                return True
+        return False
 
     def gap(self, place: int, direction: int, least: int = 1) -> float:
         """How far the line is from the nearest sum of a run beside it, or with 0 of all others."""
