@@ -75,3 +75,15 @@ def test_tidy_files_agree_with_pandas(reference):
         rows = read(folder, path.name)
         found = zip(rows["asset"], rows["date"].astype(str), rows["price"], strict=True)
         assert list(found) == [(*key, price) for key, price in expected.items()]
+
+
+def test_a_bond_fund_is_read_whole(reference):
+    rows = read_positions(reference / "vendor", PositionsSource(path="LQD_holdings.csv")).rows
+    bonds = rows[rows["kind"] == "bond"]
+    assert (len(rows), bonds["asset"].nunique(), rows["date"].notna().any()) == (3004, 3002, False)
+    assert rows["value"].sum() == pytest.approx(31_134_609_532.38, abs=0.01)
+    assert bonds["value"].sum() == pytest.approx(30_771_061_908, abs=1)
+    assert bonds[["quantity", "price"]].iloc[0].tolist() == [75_310_000, 92.74]
+    assert (
+        '"coupon": 4.9, "issued": "2019-02-01", "maturity": "2046-02-01"' in bonds["terms"].iloc[0]
+    )

@@ -15,7 +15,7 @@ from tailwatch.warehouse.notices import Notice
 NAV_JUMP, POSITION_JUMP, ODD_MOVE = "nav-jump", "position-jump", "odd-move"
 LARGE = 0.05  # of net asset value
 SLIPPED_DIGIT = 8  # a size that changes so many times over is named when far smaller than LARGE
-ODD, SMALLEST_MOVE, SMALLEST_EFFECT = 8.0, 0.05, 0.001  # deviations; a return; of net asset value
+ODD, SMALLEST_MOVE, SMALLEST_EFFECT = 7.0, 0.05, 0.001  # deviations; a return; of net asset value
 RECENT_DAYS, MOST_NAMED = 60, 3
 
 

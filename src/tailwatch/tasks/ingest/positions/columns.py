@@ -67,6 +67,8 @@ MEANINGS = {
     "accrued": Words("accrued, accrued interest, stückzinsen"),
     "exchange": Words("exchange, listing exchange, börse, market, mic, location, country"),
     "call": Words("call date, next call date, first call date, yield to call, yield to call %"),
+    "yield": Words("ytm, ytm %, yield to maturity, yield to maturity %"),
+    "worst": Words("ytw, ytw %, yield to worst, yield to worst %"),
     "feature": Words("coupon type, rate type, bond type, feature, features"),
     "callable": Words("callable, is callable"),
     **HEADINGS,

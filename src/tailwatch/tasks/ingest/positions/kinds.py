@@ -6,6 +6,7 @@ from math import isnan, nan
 
 from tailwatch.tasks.desk.text.doubts import Doubt, quoted
 from tailwatch.tasks.desk.text.words import CURRENCIES, Words, fold
+from tailwatch.tasks.ingest.numbers import loose_number
 from tailwatch.tasks.ingest.positions.entries import Entry, Sheet, Table, near
 from tailwatch.tasks.ingest.symbols import bond_terms, forward_terms, option_terms
 from tailwatch.tasks.ingest.terms import SHARES_A_CONTRACT, bond_feature
@@ -191,7 +192,7 @@ def _is_cash(entry: Entry) -> bool:
     at_par = not abs(entry.price - 1) > 0.01 and not abs(entry.value - entry.quantity) > 1
     counted = entry.price == 1 or near(entry.value, entry.quantity, 0.001)
     spelt = f"{entry.asset} {name}"
-    is_fund = re.search(r"money (market|mkt)|\bmmf\b|\*\* ", spelt, re.I)
+    is_fund = re.search(r"money (market|mkt)|\bmmf\b|^\w*(CASH|CORE)\*\* ", spelt, re.I)
     return at_par and bool(is_fund or names_cash(name) or (counted and _AT_PAR.search(spelt)))
 
 
@@ -233,6 +234,8 @@ def _complete_terms(entry: Entry) -> None:
     elif entry.kind == "bond":
         entry.terms = bond_terms(name) | bond_terms(asset) | entry.terms
         is_callable = entry.text("call") or entry.text("callable").lower() in ("y", "yes", "true")
+        full, worst = (loose_number(entry.text(each), ".") for each in ("yield", "worst"))
+        is_callable = is_callable or full - worst > 0.015  # more than rounding
         words = f"{asset} {name} {entry.label} {entry.text('feature')} {entry.text('coupon')}"
         if feature := bond_feature(words) or (is_callable and "callable"):
             entry.terms["feature"] = feature
