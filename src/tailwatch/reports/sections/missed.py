@@ -49,10 +49,13 @@ def sentences(report: Report) -> list[str]:
     for each in report.missed:
         if each.is_breach:
             by_limit.setdefault(each.limit, []).append(each)
+    news = []
     for limit, breaches in by_limit.items():
         when = listing([f"{short_date(each.date)} ({_against(each)})" for each in breaches])
         what = "there was a VaR breach" if limit is None else f"{limit} was over the limit"
-        found.append(f"Not reported before: {what} on {when}.")
+        news.append(f"{what} on {when}")
+    if news:
+        found.append(f"Not reported before: {'; '.join(news)}.")
     if report.restated_var:
         was, now = map(percent, report.restated_var)
         found.append(f"The VaR of {short_date(told.day)}, reported as {was}, is restated as {now}.")

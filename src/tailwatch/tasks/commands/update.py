@@ -107,9 +107,10 @@ class _Update:
             _restate(db, self.request.restate_from, timeline.dates[-1], run_id)
         _keep_currency(db, market, timeline.dates[0])
 
-        withdraw_notices(db, [*RAISED_AFRESH, UNREACHABLE, MIXED], run_id)
+        withdraw_notices(db, [*RAISED_AFRESH, MIXED], run_id)
         opened = step("open portfolios", lambda: open_portfolios(db, inputs, timeline))
-        store_notices(db, opened.notices, run_id)
+        # The optimiser stores its own word on a mandate that it cannot reach.
+        store_notices(db, [each for each in opened.notices if each.kind != UNREACHABLE], run_id)
         _log_warnings(opened)
         last_days = opened.last_days
         overdue = self._overdue(market, last_days) if not interrupted else {}

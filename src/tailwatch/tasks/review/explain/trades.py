@@ -111,5 +111,6 @@ def proposal_notices(days: RiskDays, day: date) -> Iterator[Notice]:
     for target, reason in failed_proposals(days, day).items():
         held = [name for name, each in portfolios.items() if not each.optimise]
         message = f'"{target}" has no proposal for {day}. {reason}'
-        for name in [target, *(name for name in held if target in _offered(days.settings, name))]:
+        yield Notice(day, day, NO_PROPOSAL, message, "info", target)  # beside its own warning
+        for name in (name for name in held if target in _offered(days.settings, name)):
             yield Notice(day, day, NO_PROPOSAL, message, portfolio=name)
