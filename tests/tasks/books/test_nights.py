@@ -1,9 +1,12 @@
 """Positions that change from night to night, rightly and wrongly."""
 
 from datetime import date
+from unittest.mock import MagicMock
 
 import pytest
 
+from tailwatch.reports.facts import Notice
+from tailwatch.reports.mail import alarms
 from tailwatch.tasks.books.stored import books_on, with_positions
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.ingest.terms import Bond, Forward, Option
@@ -101,3 +104,9 @@ def test_a_folder_of_days_with_a_dated_value_and_terms(tmp_path, no_reports):
     told = desk.command("check", "--lines").out
     assert "aaa is read as AAA, by its spelling" in told
     assert "1  left out: a header\n     2  holding AAA, quantity 100" in told
+
+
+def test_the_subject_names_what_to_check_in_plain_text():
+    doubts = [("nav-jump", "AAA"), ("odd-move", "B\r\n[x]"), ("stand-in", "CCC")]
+    notices = [Notice("warning", kind, "", None, asset) for kind, asset in doubts]
+    assert "CHECK AAA Bx" in alarms(MagicMock(notices=notices, outcomes=[]))

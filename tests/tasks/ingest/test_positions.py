@@ -160,3 +160,17 @@ def test_a_holding_that_happens_to_equal_its_neighbours_stays(held):
     history = "".join(f"{day},A,1,\n{day},B,1,\n{day},Land,,25\n" for day in days)
     assert len(held(f"date,asset,quantity,value\n{history}")) == 6
     assert len(held("asset,quantity,value\nTech,,25\nA,1,10\nB,1,15\nOil,,5\nC,1,5")) == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Symbol,Qty,Book\nA,10,Long Book\nB,20,Short Book",
+        "Symbol,Qty,Sign\nA,10,1\nB,20,-1",
+        "Symbol,Qty,Status\nA,10,Open\nB,-20,Open\nC,5,Closed",
+        "Symbol,Qty,Date Sold\nA,10,\nB,-20,\nC,5,2022-11-15",
+        "Symbol,Qty,Value\nA,10,500\nB,-20,-100\nEquities,-10,400",
+    ],
+)
+def test_a_column_is_judged_by_its_values(held, text):
+    assert held(text, "quantity") == [["A", 10], ["B", -20]]

@@ -140,9 +140,10 @@ def _own_dates(sheet: Sheet, table: Table, place: int) -> str:
     )
     advice = f"dated = false, to hold all lines at once, or date_column = {place + 1} for a history"
     lots = any(map(_OF_A_LOT.search, headings)) or (runs > len(groups) and not carried)
-    if lots or (len(groups) > 2 and len(table.entries) < 2 * len(groups)):
+    sparse = len(groups) > 2 and len(table.entries) < 2 * len(groups)
+    if lots or (sparse and not carried):
         raise Doubt(problem, advice)
-    if not carried:
+    if sparse or not carried:
         sheet.warnings.append(f"{problem} It is read as a history. Set {advice}.")
     return ""
 

@@ -57,6 +57,8 @@ def _read_tables(sheet: Sheet, proposed: bool) -> None:
     tables.find_tables(sheet)
     accounts.choose(sheet)
     _drop_ignored(sheet)
+    for table in sheet.tables:
+        sides.drop_closed(sheet, table)
     for table in _filled(sheet):
         columns.assign_by_values(table, sheet.source)
         sides.find_side(sheet, table, proposed)

@@ -2,10 +2,12 @@
 
 import re
 from functools import lru_cache
+from itertools import compress
 from math import isnan, nan
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.text.doubts import Doubt, quoted
+from tailwatch.tasks.ingest.dates import as_date
 from tailwatch.tasks.ingest.positions.columns import spaced
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table
 
@@ -14,12 +16,15 @@ _PLAIN = (
     r"holdings|book|open|shares|etfs?|investments?|calls?|puts?|margin|side|us|bonds|in"
 )
 _WORDS = {"l": 1, "b": 1, "+": 1, "s": -1, "sh": -1, "ss": -1, "lg": 1}
+_WORDS |= {"-1": -1, "1": 1, "+1": 1, "dr": 1, "cr": -1}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), -1)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0"), 1)
 _BUY = re.compile(r"\b(buy|bought|bot|bto|btc|purchase|reinvest\w*|kauf|achat|koop|compra)\b", re.I)
 _SELL = re.compile(r"\b(sell|sold|sld|sto|stc|sale|verkauf|vente|verkoop|venta)\b", re.I)
 _NO_TRADE = re.compile(r"dividend|interest|fee|tax|deposit|withdraw", re.I)
 _NOT_A_SIDE = re.compile("term|period|duration|size|cap|gain|tax|rating|recommend|analyst|signal")
+_OF_SIDES = re.compile(r"\b(short|side|sign|buy|l s|ls)\b")
+_OF_CLOSING = re.compile(r"(date )?(sold|closed)( date| on)?|(sale|sell|exit) date")
 _OF_TRADES = re.compile(
     r"\b(proceeds|(order|trade|transaction|exec\w*) (id|no|number)|principal amount|net amount)\b"
 )
@@ -54,8 +59,12 @@ def find_side(sheet: Sheet, table: Table, proposed: bool) -> None:
             continue
         is_flag = "short" in heading.split() and texts <= _FLAGS.keys()
         letters = texts == {"l", "s"} or (texts == {"s"} and "" in table.texts(place))
-        letters |= texts <= _WORDS.keys() and bool(re.search("short|side|sign|buy|l s", heading))
-        if is_flag or letters or all(map(side_of, texts)):
+        letters |= texts <= _WORDS.keys() and bool(_OF_SIDES.search(heading))
+        cells = [each.lower() for each in table.texts(place)]
+        letters |= texts == {"dr", "cr"} and cells.count("dr") > cells.count("cr")
+        said = list(map(side_of, cells))
+        mostly = place not in vague and -1 in said and 2 * said.count(0) <= len(said)
+        if is_flag or letters or mostly or all(map(side_of, texts)):
             if place in vague and texts <= {"long", "short", "l", "s"}:
                 del roles["kind" if roles.get("kind") == place else "quantity"]
             roles["side"] = place
@@ -84,6 +93,20 @@ def trades_doubt(sheet: Sheet, table: Table, place: int) -> Doubt:
     )
 
 
+def drop_closed(sheet: Sheet, table: Table) -> None:
+    """Lines that a status, or a date of sale, shows to be no longer held."""
+    for place in table.unused:
+        heading, texts = spaced(table.header[place]), [e.lower() for e in table.texts(place)]
+        if "open" in texts and {"closed", "sold"} & set(texts):
+            closed = [each in ("closed", "sold") for each in texts]
+        elif _OF_CLOSING.fullmatch(heading) and "" in texts:
+            closed = [bool(as_date(each, sheet.source)) for each in texts]
+        else:
+            continue
+        why = f"no longer held, by its {quoted(table.header[place])}"
+        sheet.leave_out(dict.fromkeys(compress(table.entries, closed), why))
+
+
 def has_sales(table: Table) -> bool:
     return any(_SELL.search(each.text("side")) for each in table.entries)
 
@@ -101,7 +124,7 @@ def read_sides(sheet: Sheet, table: Table) -> None:
         text, side = each.cell(place).lower(), stated_side(each)
         if sheet.source.trades and (isnan(each.quantity) or (not side and _NO_TRADE.search(text))):
             no_trades[each] = "no trade in a security"
-        elif not side and text not in ("", "cash", "margin") and each.kind != "cash":
+        elif not side and text not in ("", "cash", "margin", "flat") and each.kind != "cash":
             raise Doubt(
                 f"{sheet.at(each)}: the side {quoted(each.cell(place))} is neither long nor short.",
                 f"unused_columns = [{(place or 0) + 1}], if that column gives no sides",

@@ -13,7 +13,7 @@ from tailwatch.tasks.ingest.dates import as_date
 from tailwatch.tasks.ingest.numbers import loose_number
 from tailwatch.tasks.ingest.positions.columns import spaced
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
-from tailwatch.tasks.ingest.positions.kinds import TICKER, names_cash
+from tailwatch.tasks.ingest.positions.kinds import TICKER, is_heading, names_cash
 from tailwatch.tasks.ingest.symbols import option_terms
 
 ROUNDING, LOOSELY = 0.0005, 0.01
@@ -81,6 +81,7 @@ def _unlabelled(entries: list[Entry], sums: "_Sums", named: set[str]) -> list[En
     for place, each in enumerate(entries):
         bare = counted and isnan(each.quantity) and not isnan(each.value)
         wordy = tickers and not each.asset.isupper() and isnan(each.quantity)
+        wordy |= is_heading(each.asset)
         if sums.skipped[place] or each.asset.casefold() in named or _SECURITY.search(each.asset):
             continue
         if each.asset and not ((bare or wordy) and (on_top or not names_cash(each.asset))):
@@ -99,7 +100,7 @@ def _unlabelled(entries: list[Entry], sums: "_Sums", named: set[str]) -> list[En
         if TICKER.fullmatch(found[place].asset) and not TICKER.fullmatch(entries[place + 1].asset):
             _lend_ticker(found[place], entries[place + 1 :])
         elif len({found[each].asset for each in groups}) == 1:  # one group alone is a coincidence
-            sums.skipped[place] = False
+            sums.skipped[place] = is_heading(found[place].asset)
     return [each for place, each in found.items() if sums.skipped[place]]
 
 
