@@ -54,7 +54,11 @@ def cluster_that_loses_a_worker(last_job, is_replaced=True):
     """Gives the setting for a Dask cluster on loopback, and the worker that dies in that job."""
     import distributed
 
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": logging.CRITICAL,
+    }
     with distributed.LocalCluster(n_workers=0, scheduler_port=0, **options) as cluster:
         workers, is_over = [start(_work, cluster.scheduler_address, last_job)], threading.Event()
 
