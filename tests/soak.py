@@ -118,7 +118,7 @@ class Soak:
         is_sound = False
         for place, fault in enumerate(faults):
             with ExitStack() as stack:
-                if place == 0 and self.chance.random() < 0.4:
+                if place == 0:  # later runs may have no job left
                     self.lose_worker(stack)
                 elif self.chance.random() < 0.2:
                     self.limit_rate(stack)
