@@ -1,4 +1,4 @@
-"""Dated series as delivered: prices, returns, exchange rates and market values."""
+"""Dated series as delivered: prices, exchange rates, curves and the like."""
 
 import json
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import pandas as pd
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.runs import keep_state, state
 
-Kind = Literal["price", "return", "rate", "market value"]
+Kind = Literal["price", "return", "rate", "market value", "curve", "spread", "volatility"]
 _CURRENT = "FROM store.prices WHERE superseded_in IS NULL AND kind = $kind"
 ROUNDING = 1e-6  # a smaller relative change is no news: Yahoo's last digits differ on every call
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -24,7 +24,7 @@ class Schedule:
     day_count: DayCount
     issued: np.datetime64  # interest runs from here, which may shorten the first period
 
-    @property
+    @cached_property
     def payments(self) -> FloatArray:
         """At `dates[1:]`, with the redemption."""
         periods = np.arange(len(self.dates) - 1)

@@ -2,16 +2,21 @@
 
 import numpy as np
 
-from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.arrays import BoolArray, FloatArray
 
 TAIL = 0.05
 # A sample is enough for a chart, and keeps a backfill fast.
 MOST_ASSETS, MOST_SCENARIOS = 32, 2000
 
 
-def average_dependence(returns: FloatArray) -> tuple[float, float] | None:
+def average_dependence(
+    returns: FloatArray, counted: BoolArray | None = None
+) -> tuple[float, float] | None:
     """Over pairs: the correlation, and the chance that one is in its tail if the other is."""
-    columns = np.unique(np.linspace(0, returns.shape[1] - 1, MOST_ASSETS).round().astype(int))
+    columns = np.arange(returns.shape[1]) if counted is None else np.flatnonzero(counted)
+    if len(columns) < 2:
+        return None
+    columns = columns[np.unique(np.linspace(0, len(columns) - 1, MOST_ASSETS).round().astype(int))]
     series = returns[:MOST_SCENARIOS].T[columns]
     series = series - series.mean(axis=1, keepdims=True)
     norms = np.sqrt(np.einsum("ij,ij->i", series, series))

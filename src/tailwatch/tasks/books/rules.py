@@ -61,7 +61,7 @@ def value_weights(
 
 
 def _listed(market: Market, day: date) -> np.ndarray:
-    listed: np.ndarray = market.listed[market.rows[day]] & ~market.factors.is_cash
+    listed: np.ndarray = market.listed[market.rows[day]] & market.factors.is_price
     return listed
 
 

@@ -100,7 +100,7 @@ def _lines(portfolio: str, file: PositionsFile) -> Iterator[str]:
 def _market(market: Market) -> Iterator[str]:
     unit = {"day": "trading days", "week": "weeks", "month": "months"}[market.period]
     yield (
-        f"\nMarket: {(~market.factors.is_cash).sum():,} assets on {len(market.dates):,} {unit}, "
+        f"\nMarket: {market.factors.is_price.sum():,} assets on {len(market.dates):,} {unit}, "
         f"{market.dates[0]} to {market.dates[-1]}"
     )
     if market.currency:

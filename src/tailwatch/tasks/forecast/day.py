@@ -28,7 +28,9 @@ class RiskDay:
     def scenarios(self, scope: FitScope, horizon: int = 1) -> ScenarioSet:
         if (scope, horizon) not in self.drawn:
             block = scope.narrowed(self.block)
-            self.drawn[scope, horizon] = block.scenarios(self.outlook_of(scope), horizon)
+            self.drawn[scope, horizon] = block.scenarios(
+                self.outlook_of(scope), self.as_of, horizon
+            )
         return self.drawn[scope, horizon]
 
     def predict(self, scope: FitScope, book: Book, horizon: int) -> Prediction:

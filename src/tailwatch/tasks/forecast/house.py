@@ -30,9 +30,15 @@ class HouseForecaster:
     def __init__(self, days: RiskDays, first: date) -> None:
         self._settings, self._house = days.settings, days.settings.models.house
         self.history = CalibrationHistory(days, HOUSE, first)
-        self._excess = cache(
-            lambda day: self._house.shock.excess(days.timeline.block(day).returns_on(day))
-        )
+
+        @cache
+        def excess(day: date) -> float:
+            block = days.timeline.block(day)
+            return self._house.shock.excess(
+                block.returns_on(day)[:, ~block.factors.of_kinds(*LEVELS)]
+            )
+
+        self._excess = excess
 
     def forecast(
         self, book: Book, horizon: int, members: Sequence[Summary]

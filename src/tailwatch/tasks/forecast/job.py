@@ -56,7 +56,9 @@ class ForecastJob:
                     found.notices.append(fault(failure, [as_of], request.book.portfolio, model))
             if self.reviewed is not None:
                 scenarios = day.scenarios(self.scope)
-                if figures := average_dependence(scenarios.moves):
+                if figures := average_dependence(
+                    scenarios.moves, ~scenarios.factors.of_kinds(*LEVELS)
+                ):
                     found.dependence.append(DependenceRow(as_of, model, *figures))
                 if as_of in self.reviewed:
                     kept[as_of] = scenarios

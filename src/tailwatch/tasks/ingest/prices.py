@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.desk.settings.data import LevelSource
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.desk.text.doubts import Doubt, listed, quoted
 from tailwatch.tasks.ingest.bars import BAR, read_bar_column
@@ -141,7 +142,8 @@ def _refuse_lookalikes(
                 "are negative: these look like returns, not prices.",
                 _RETURNS,
             )
-    if layout.is_wide and not (source.layout or source.columns) and look_like_bars(values):
+    is_chosen = source.layout or source.columns or isinstance(source, LevelSource)
+    if layout.is_wide and not is_chosen and look_like_bars(values):
         raise Doubt(
             f"{cells[0].file}: {listed([each.heading for each in cells])} look like one asset's "
             "open, high, low and close, not like several assets.",

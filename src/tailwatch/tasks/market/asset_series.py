@@ -7,6 +7,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.tasks.market.cleaning import Cleaned
+from tailwatch.tasks.market.factors import Kind
 from tailwatch.tasks.market.series import Days, Mask
 
 RATE_CARRIED_DAYS = 5  # beyond this, an asset with no rate has no price
@@ -31,10 +32,7 @@ class AssetSeries:
     legs: Sequence[tuple[Cleaned, int]]  # rates to the base currency, each with its power
     calendar: Days
     is_returns: bool = False
-
-    @property
-    def is_cash(self) -> bool:
-        return self.local is None
+    kind: Kind = "price"
 
     @property
     def parts(self) -> list[Cleaned]:
@@ -72,6 +70,11 @@ class AssetSeries:
         for leg, power in self.legs:
             rate *= leg.level[self._latest(leg, rows)] ** power
         return rate
+
+    def level(self, rows: IntArray) -> FloatArray:
+        """As quoted: a price in its own unit, a zero rate, a spread or a volatility."""
+        assert self.local
+        return self.local.traded[self._latest(self.local, rows)]
 
     def value(self, rows: IntArray, held_on: int) -> FloatArray:
         """In the base currency, on these rows, of what was one share on the row `held_on`."""

@@ -17,6 +17,7 @@ from tailwatch.riskmodels.models.joint import AdditiveOutlook
 from tailwatch.riskmodels.risk.scenarios import Draws
 from tailwatch.riskmodels.stand_in import StandIn, typical_asset
 from tailwatch.tasks.desk.settings.schema import Estimation
+from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.cleaning import REVERSAL_PRICES
 from tailwatch.tasks.market.factors import Factors, OnFactors
 from tailwatch.tasks.market.market import FirstSeen, Market
@@ -47,6 +48,7 @@ class Block(OnFactors):
     n_unconfirmed: int = 0  # the window's last rows, left out of fits: they may hold a bad print
     synchronise: bool = False
     ranges: SingleArray | None = None  # laid out as `table`
+    period: Period = "day"
 
     @property
     def fitted_on(self) -> date:
@@ -58,7 +60,7 @@ class Block(OnFactors):
 
     @cached_property
     def stand_in(self) -> StandIn | None:
-        members = ~self.factors.is_cash
+        members = self.factors.is_price
         return typical_asset(self._confirmed_window(), members) if members.any() else None
 
     def window(self) -> Window:
@@ -81,7 +83,7 @@ class Block(OnFactors):
     def investable(self, day: date) -> Mask:
         """What an optimiser may buy: a short or stale history looks safer than it is."""
         mask: Mask = self._has_history & self.trading[self.dates.index(day)]
-        return mask & ~self.factors.is_cash
+        return mask & self.factors.is_price
 
     def draws(self, model: str, purpose: str) -> Draws:
         """Each purpose has its own draws: weights are never measured on those that chose them."""
@@ -102,12 +104,21 @@ class Block(OnFactors):
             )
             yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
 
-    def scenarios(self, outlook: Outlook, horizon: int) -> ScenarioSet:
+    def scenarios(self, outlook: Outlook, day: date, horizon: int) -> ScenarioSet:
         """Those of a joint model's outlook, with their factors named."""
         assert isinstance(outlook, JointOutlook)
         drawn, adds_up = outlook.scenarios(horizon), isinstance(outlook, AdditiveOutlook)
         stand_in = self.stand_in and replace(self.stand_in, is_column=adds_up)
-        return ScenarioSet(self.factors, drawn.returns, horizon, stand_in, drawn.strata)
+        ahead = self.ahead(drawn.returns, day, horizon)
+        return replace(ahead, stand_in=stand_in, strata=drawn.strata)
+
+    def ahead(self, moves: FloatArray, day: date, horizon: int) -> ScenarioSet:
+        """Moves of this block's factors from that day on. Holidays to come are not known."""
+        elapsed = {"week": 7 * horizon, "month": round(30.44 * horizon)}.get(self.period)
+        if elapsed is None:
+            end = np.busday_offset(day, horizon, "backward")
+            elapsed = (end.item() - day).days
+        return ScenarioSet(self.factors, moves, horizon, self.stand_in, elapsed=elapsed)
 
     def returns_on(self, day: date) -> FloatArray:
         """Those that the models filter on that day, from the window's first row."""
@@ -150,7 +161,7 @@ def block_of(market: Market, rows: range, estimation: Estimation, synchronise: b
     kept = np.flatnonzero(
         (present.sum(axis=0) >= FEWEST_RETURNS) & present[-RECENT_DAYS:].any(axis=0)
     )
-    if market.factors.is_cash[kept].all():
+    if market.factors.of_kinds("fx")[kept].all():
         raise InputError(
             f"No asset has {FEWEST_RETURNS} usable returns up to {market.dates[refit]}. "
             "`tailwatch check` shows what was found in the prices."
@@ -174,6 +185,7 @@ def block_of(market: Market, rows: range, estimation: Estimation, synchronise: b
             default=0,
         ),
         synchronise=synchronise,
+        period=market.period,
         ranges=market.bars.ranges[start : rows.stop] if market.bars else None,
     )
 

@@ -16,6 +16,7 @@ from tailwatch.tasks.market.currencies import base_currency, cash_name, major, n
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.factors import Factor, Factors
 from tailwatch.tasks.market.findings import market_findings
+from tailwatch.tasks.market.levels import read_levels
 from tailwatch.tasks.market.market import FirstSeen, Market
 from tailwatch.tasks.market.series import Days, Series, compounded, distinct_days, read_series
 from tailwatch.warehouse import market as stored
@@ -25,21 +26,39 @@ from tailwatch.warehouse.series import names
 
 MAX_ASSETS = 20_000
 MARKET_SAMPLE = 200
+_NOTHING = {
+    True: "data.prices has delivered no prices.",
+    False: "There are no prices, and no position needs a curve.",
+}
 
 
 def build_market(
-    db: Database, data: Data, descriptions: Descriptions, held: Set[str], stated: Set[str]
+    db: Database,
+    data: Data,
+    descriptions: Descriptions,
+    held: Set[str],
+    stated: Set[str],
+    wanted: Set[str] = frozenset(),
 ) -> tuple[Market, list[Moves]]:
-    """Cash in the `held` currencies becomes an asset. Positions state amounts in the `stated`."""
-    series = _asset_series(db)
-    calendar = desk_calendar(series, data.calendar)
+    """Cash in the `held` currencies becomes an asset. Positions state amounts in the `stated`.
+
+    Of the curves, spreads and volatilities, only the `wanted` are loaded.
+    """
+    series, levels = _asset_series(db), read_levels(db, data, descriptions, wanted)
+    if not (series or levels):
+        raise InputError(_NOTHING[bool(data.prices)])
+    calendar = desk_calendar(series or [each.delivered for each in levels], data.calendar)
     quoted = {major(each)[0] for each in _quoted(descriptions, series).values()}
     base = base_currency(data.currency, quoted or stated)
-    if unknown := set(descriptions.corrections) - {*names(db, "rate"), *(e.name for e in series)}:
+    if unknown := set(descriptions.corrections) - {
+        *(e.name for e in series),
+        *(n for kind in ("rate", *LEVELS) for n in names(db, kind)),
+    }:
         raise InputError(f"{data.corrections} names {min(unknown)}, which has no prices.")
     cash = _foreign_cash(db, quoted | held | stated, base, calendar.days, descriptions)
     columns = _asset_columns(series, calendar.days, base, cash, descriptions)
     columns += [cash[currency] for currency in held if currency in cash]
+    columns += [each.on(calendar.days) for each in levels]
     columns.sort(key=lambda each: each.name)
     return _assemble(columns, calendar, base, cash, descriptions, read_bars(db, columns))
 
@@ -61,8 +80,6 @@ def _asset_series(db: Database) -> list[Series]:
         )
     days = distinct_days([*prices, *returns])
     series = [*prices, *(compounded(each, days) for each in returns)]
-    if not series:
-        raise InputError("data.prices has delivered no prices.")
     if len(series) > MAX_ASSETS:
         raise InputError(f"There are {len(series):,} assets, and a desk takes {MAX_ASSETS:,}.")
     return series
@@ -84,7 +101,9 @@ def _foreign_cash(
         for each in read_series(db, "rate", used)
     }
     return {
-        code: AssetSeries(cash_name(code), None, code, 1.0, [(rates[p], n) for p, n in legs], days)
+        code: AssetSeries(
+            cash_name(code), None, code, 1.0, [(rates[p], n) for p, n in legs], days, kind="fx"
+        )
         for code, legs in routes.items()
         if all(len(rates[pair].days) for pair, _ in legs)
     }
@@ -98,6 +117,8 @@ def _asset_columns(
     descriptions: Descriptions,
 ) -> list[AssetSeries]:
     quoted, shares = _quoted(descriptions, series), descriptions.of_type("share", "equity", "stock")
+    if not series:
+        return []
     is_shared, columns = _market_check(series), []
     for each in series:
         currency, unit = major(quoted[each.name]) if each.name in quoted else (base, 1.0)
@@ -161,7 +182,7 @@ def _assemble(
         dates=tuple(days.tolist()),
         period=calendar.period,
         currency=base,
-        factors=Factors(Factor(each.name, "fx" if each.is_cash else "price") for each in columns),
+        factors=Factors(Factor(each.name, each.kind, each.currency) for each in columns),
         series=tuple(columns),
         foreign_cash=cash,
         descriptions=descriptions,

@@ -13,6 +13,9 @@ from tailwatch.tasks.market.series import Days, Mask, Series
 from tailwatch.warehouse.market import Finding
 
 STALE_REPEATS = 5
+STALE_RATES = 20  # quoted to a basis point, a rate often stands still for a week
+# Rates are checked as if 10 basis points were a price's 1%.
+ABSOLUTE_SCALE = 10.0
 UNIT, UNIT_TOLERANCE = np.log(100.0), 0.25
 CLEAR_SPLIT = 0.2  # a log ratio that no ordinary day's move can be mistaken for
 OUTLIER_SIGMAS, SMALLEST_SPIKE, SMALLEST_JUMP = 10.0, 0.05, 0.25
@@ -44,6 +47,12 @@ class Cleaned:
     outliers: list[np.datetime64] = field(default_factory=list)  # any might prove a spike
     unbelieved: list[np.datetime64] = field(default_factory=list)  # moves kept from the models
     findings: list[Finding] = field(default_factory=list)
+    is_absolute: bool = False
+
+    def said(self, move: float) -> str:
+        """A log move in words."""
+        points = 10_000 * move / ABSOLUTE_SCALE
+        return f"{points:+.0f} basis points" if self.is_absolute else f"{np.expm1(move):+.1%}"
 
     def note(
         self,
@@ -62,27 +71,28 @@ class Cleaned:
 
 def clean(series: Series, user: Corrections, is_share: bool, is_shared: Shared) -> Cleaned:
     """`is_shared` says whether the market made a log move of this kind between two dates."""
-    series, notes = _corrected(series, user)
+    series, notes = corrected(series, user)
     usable = np.isfinite(series.price) & (series.price > 0)
     days, price, close = series.days[usable], series.price[usable], series.close[usable]
     has_close = np.isfinite(close) & (close > 0)
     close = np.where(has_close, close, price)
     yes = np.ones(len(days), bool)
     found = Cleaned(series.name, days, price, close, close, yes, yes.copy(), findings=notes)
+    found.is_absolute = series.kind in ("curve", "spread")
     _note_unusable(found, series, ~usable, is_share)
     if len(days) < 2:
         return found
     if series.kind == "price":
         _apply_splits(found, series, has_close, user)
-    if series.kind != "return":
+    if series.kind != "return" and not found.is_absolute:
         _undo_unit_switches(found, user)
     if series.kind != "rate":
-        _mark_stale(found, user)
+        _mark_stale(found, user, STALE_RATES if found.is_absolute else STALE_REPEATS)
     _examine_outliers(found, series, user, is_shared)
     return found
 
 
-def _corrected(series: Series, user: Corrections) -> tuple[Series, list[Finding]]:
+def corrected(series: Series, user: Corrections) -> tuple[Series, list[Finding]]:
     if not (user.replaced or user.end):
         return series, []
     table = pd.DataFrame(
@@ -193,9 +203,9 @@ def _undo_unit_switches(found: Cleaned, user: Corrections) -> None:
         found.traded = found.traded / 100.0 ** (units - usual)
 
 
-def _mark_stale(found: Cleaned, user: Corrections) -> None:
-    for first, end in runs(np.append(False, found.level[1:] == found.level[:-1]), STALE_REPEATS):
-        known = first + STALE_REPEATS - 1
+def _mark_stale(found: Cleaned, user: Corrections, repeats: int) -> None:
+    for first, end in runs(np.append(False, found.level[1:] == found.level[:-1]), repeats):
+        known = first + repeats - 1
         if not user.accepts(found.days[first]):
             found.fresh[known:end] = False
             detail = (
@@ -226,7 +236,7 @@ def _examine_outliers(found: Cleaned, series: Series, user: Corrections, is_shar
             found.sound[places[at] : places[explained]] = False
             found.spikes.append(Spike(day, days[explained]))
             detail = (
-                f"A move of {np.expm1(move):+.1%} on {day} was undone by {days[explained]}, and "
+                f"A move of {found.said(move)} on {day} was undone by {days[explained]}, and "
                 "counts as a bad print. If it was real, accept it in the corrections file."
             )
             found.note(day, "spike", "set aside", detail, "warning", days[explained])
@@ -252,7 +262,7 @@ def _reversal(moves: FloatArray, at: int, sigma: float) -> int | None:
 
 
 def _note_jump(found: Cleaned, day: np.datetime64, move: float, can_split: bool) -> None:
-    kind, detail = "jump", f"The price moved {np.expm1(move):+.1%} on {day}"
+    kind, detail = "jump", f"The price moved {found.said(move)} on {day}"
     new, old = min(SPLITS, key=lambda split: abs(np.log(split[0] / split[1]) - abs(move)))
     if can_split and abs(np.log(new / old) - abs(move)) < SPLIT_TOLERANCE / old:
         kind = "likely-split"

@@ -8,15 +8,25 @@ import numpy as np
 
 from tailwatch.tasks.market.series import Mask
 
+Kind = Literal["price", "fx", "curve", "spread", "volatility"]
+LEVELS: tuple[Kind, ...] = ("curve", "spread", "volatility")  # what nobody can hold
+
 
 class Factor(NamedTuple):
-    """One source of risk, such as `Factor("AAPL")` or `Factor("EUR cash", "fx")`.
+    """One source of risk, such as a price, a currency, or one maturity of a yield curve.
 
-    A price moves by its simple return in the base currency, and so does a foreign currency.
+    Every move is a simple return, so that all compound alike. That of a price or a currency is in
+    the base currency. That of a curve or a spread is the return of e to the power of its level: the
+    logarithm of one plus it is the absolute change, and the level may be negative.
     """
 
-    name: str  # unique on the desk, and what the views call it
-    kind: Literal["price", "fx"] = "price"
+    name: str  # unique on the desk, as "AAPL", "EUR cash", "curve:USD:10Y" or "volatility:VIX"
+    kind: Kind = "price"
+    currency: str | None = None  # in which a price is quoted, or that a currency or a curve is
+
+    @property
+    def is_absolute(self) -> bool:
+        return self.kind in ("curve", "spread")
 
 
 class Factors(tuple[Factor, ...]):
@@ -31,9 +41,12 @@ class Factors(tuple[Factor, ...]):
         return {name: column for column, name in enumerate(self.names)}
 
     @cached_property
-    def is_cash(self) -> Mask:
-        """Foreign cash: a risk to hold, and nothing to invest in."""
-        return np.array([each.kind == "fx" for each in self], bool)
+    def is_price(self) -> Mask:
+        """The assets. Foreign cash is a risk to hold, and nothing to invest in."""
+        return self.of_kinds("price")
+
+    def of_kinds(self, *kinds: Kind) -> Mask:
+        return np.array([each.kind in kinds for each in self], bool)
 
     def named(self, names: Iterable[str]) -> "Factors":
         """A name that is not among these is a price that the desk lacks."""

@@ -27,9 +27,12 @@ def market_findings(market: Market, moves: Sequence[Moves]) -> Iterator[Finding]
             yield from part.findings
         if column.local:
             yield from _gap_findings(column.name, column.delivered(), dates)
+        if column.kind == "price":
             yield from _thin_findings(column.name, each.booked, dates)
             yield from _rate_findings(column, dates)
-    yield from _twin_findings(market.assets, market.pnl_returns, dates)
+    yield from _twin_findings(
+        market.assets, market.pnl_returns, ~market.factors.of_kinds(*LEVELS), dates
+    )
     yield from _repeated_day_findings(market.model_returns, dates)
     yield from _currency_findings(market)
 
@@ -46,7 +49,7 @@ def _currency_findings(market: Market) -> Iterator[Finding]:
             yield Finding(dates[0], asset, "other-currency", "kept", detail, "warning", *span)
     if {major(each)[0] for each in currencies.values()} - {market.currency}:
         for column in market.series:
-            if column.local and column.name not in currencies:
+            if column.kind == "price" and column.name not in currencies:
                 detail = f"The assets file gives no currency, so it is taken as {market.currency}."
                 yield Finding(
                     dates[0], column.name, "no-currency", "kept", detail, "warning", *span
@@ -103,12 +106,12 @@ def _thin_findings(name: str, booked: FloatArray, dates: Sequence[date]) -> Iter
 
 
 def _twin_findings(
-    names: Sequence[str], booked: FloatArray, dates: Sequence[date]
+    names: Sequence[str], booked: FloatArray, counted: Mask, dates: Sequence[date]
 ) -> Iterator[Finding]:
     """Two assets whose latest returns are the same, but for rounding."""
     recent = booked[-TWIN_DAYS:]
     sizes = np.linalg.norm(recent, axis=0)
-    lively = np.flatnonzero(np.count_nonzero(recent, axis=0) > TWIN_DAYS / 2)
+    lively = np.flatnonzero(counted & (np.count_nonzero(recent, axis=0) > TWIN_DAYS / 2))
     # Twins have their largest move on one day, or nearly so; this avoids comparing all pairs.
     groups = defaultdict(list)
     for column in lively.tolist():

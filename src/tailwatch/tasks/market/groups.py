@@ -9,7 +9,7 @@ def named_groups(key: str, market: Market, setting: str) -> dict[str, frozenset[
     """The assets of "column:value", or with "column:*" of each value, by such a name."""
     attribute, _, wanted = (part.strip().casefold() for part in key.partition(":"))
     found: dict[str, set[str]] = {}
-    cash = {each.name for each in market.foreign_cash.values()}
+    cash = {each.name for each in market.factors if each.kind != "price"}
     for asset, member in market.members(attribute).items():
         if wanted == "*" and attribute != "currency" and asset in cash:
             continue  # foreign cash is of no sector

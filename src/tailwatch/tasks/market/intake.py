@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError, TransientError
-from tailwatch.tasks.desk.settings.data import Data
+from tailwatch.tasks.desk.settings.data import Data, LevelSource
 from tailwatch.tasks.desk.settings.sources import Source
+from tailwatch.tasks.ingest.levels import as_levels
 from tailwatch.tasks.ingest.readings import DataIssue, Delivery, Outage
 from tailwatch.tasks.ingest.remote import public_name, without_secrets
 from tailwatch.tasks.ingest.sources import deliveries
@@ -43,6 +44,9 @@ class Intake:
         self._load("data.prices", data.prices, "price", assets)
         self._load("data.rates", data.rates, "rate", ())
         self._load("data.market_values", data.market_values, "market value", assets)
+        self._load("data.curves", data.curves, "curve", ())
+        self._load("data.spreads", data.spreads, "spread", ())
+        self._load("data.volatilities", data.volatilities, "volatility", assets)
 
     def _load(
         self, key: str, sources: Sequence[Source], kind: series.Kind, assets: Sequence[str]
@@ -54,6 +58,8 @@ class Intake:
             arrived = self._arrivals(key, source, known, assets)
             if kind == "rate":
                 arrived = (_as_pairs(each, source) for each in arrived)
+            elif isinstance(source, LevelSource):
+                arrived = (as_levels(each, source, kind) for each in arrived)
             for batch in _batches(arrived):
                 self._store(batch, "return" if source.returns else kind)
                 digests = {each.source: each.digest for each in batch}

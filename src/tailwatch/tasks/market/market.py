@@ -13,8 +13,11 @@ from tailwatch.tasks.market.bars import Bars
 from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.factors import Factors, OnFactors
+from tailwatch.tasks.market.levels import node_maturity
 from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
+
+_NO_ASSET = {"fx": "Cash", "curve": "Rates", "spread": "Credit", "volatility": "Volatility"}
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,23 @@ class Market(OnFactors):
     bars: Bars | None
 
     @cached_property
+    def curves(self) -> dict[str, dict[float, AssetSeries]]:
+        """By currency and maturity, shortest first."""
+        found: dict[str, dict[float, AssetSeries]] = {}
+        nodes = [each for each in self.series if each.kind == "curve"]
+        for each in sorted(nodes, key=lambda each: node_maturity(each.name)):
+            found.setdefault(each.currency or "", {})[node_maturity(each.name)] = each
+        return found
+
+    @cached_property
     def sectors(self) -> tuple[str | None, ...]:
         return tuple(map(self.members("sector").get, self.assets))
 
     def members(self, attribute: str) -> dict[str, str | None]:
         """Each asset's value in a column of the assets file. Pence belong with pounds."""
         if attribute == "currency":
-            return {each.name: each.currency for each in self.series}
-        cash = {each.name: "Cash" for each in self.series if each.is_cash}
+            return {each.name: each.currency for each in self.factors if each.kind not in LEVELS}
+        cash = {each.name: _NO_ASSET[each.kind] for each in self.factors if each.kind != "price"}
         spellings: dict[str, str] = {}  # "Energy" and "ENERGY" are one group, spelt as it first is
         cells = self.descriptions.column(attribute).items()
         return {**{a: spellings.setdefault(text.casefold(), text) for a, text in cells}, **cash}
@@ -87,7 +99,7 @@ class Market(OnFactors):
                 seen = each.booked[since - each.row : last + 1 - each.row]
                 days[since - first :, columns == each.column] = seen[:, None]
         factors = self.factors if names == self.assets else self.factors.named(names)
-        return ScenarioSet(factors, days).in_sequence()
+        return ScenarioSet(factors, days, elapsed=(self.dates[last] - as_of).days).in_sequence()
 
     def day_before(self, day: date) -> date:
         return self.dates[self.rows[day] - 1]

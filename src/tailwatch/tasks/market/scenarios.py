@@ -1,12 +1,14 @@
 """Scenario sets: the one way in which a model, history or a user says how markets move."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.stand_in import StandIn
-from tailwatch.tasks.market.factors import Factors
+from tailwatch.tasks.market.currencies import cash_name
+from tailwatch.tasks.market.factors import Factors, Kind
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,31 @@ class ScenarioSet:
     horizon: int = 1
     stand_in: StandIn | None = None  # for a factor that is not in the set; with none, it stays flat
     strata: IntArray | None = None  # of simulated draws, from which their error is measured
+    elapsed: int = 0  # calendar days by which instruments age; none in a stress test
+    quotes: Mapping[str, float] = field(default_factory=dict)  # of instruments, at the end
 
     def __post_init__(self) -> None:
         if self.moves.shape[1:] != (len(self.factors),):
             raise ValueError(f"{self.moves.shape} moves do not fit {len(self.factors)} factors.")
+
+    @property
+    def is_forecast(self) -> bool:
+        """Then an instrument also moves for reasons of its own, which no factor has."""
+        return self.elapsed > 0 and len(self.moves) > 1
+
+    def move(self, name: str) -> FloatArray:
+        """Of one factor, which stays flat if it is not in the set."""
+        column = self.factors.columns.get(name)
+        return np.zeros(len(self.moves)) if column is None else self.moves[:, column]
+
+    def only(self, *kinds: Kind) -> "ScenarioSet":
+        """With the factors of other kinds flat. A foreign price still moves with its currency."""
+        moves, own = np.where(self.factors.of_kinds(*kinds), self.moves, 0.0), self.factors
+        if ("fx" in kinds) != ("price" in kinds):
+            for column in np.flatnonzero(own.is_price).tolist():
+                fx = self.move(cash_name(own[column].currency or ""))
+                moves[:, column] = fx if "fx" in kinds else (moves[:, column] - fx) / (1.0 + fx)
+        return replace(self, moves=moves, quotes={})
 
     def in_sequence(self, rows: slice = slice(None)) -> "ScenarioSet":
         """The one scenario in which these follow each other."""

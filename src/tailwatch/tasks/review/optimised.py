@@ -35,7 +35,7 @@ def store_track_record(db: Database, market: Market, mandate: Mandate, book: Boo
         returns = market.pnl_returns[rows.start + 1 : rows.stop + 1]
         dates = market.dates[rows.start + 1 + delay : rows.stop + 1]
         equal = _equal_weights(
-            market.listed[rows] & ~market.factors.is_cash, returns, mandate.rebalance_every
+            market.listed[rows] & market.factors.is_price, returns, mandate.rebalance_every
         )
         ledgers = {
             "optimised": follow(weights, returns, delay),

@@ -18,11 +18,21 @@ CREATE VIEW rates AS SELECT
     source  -- The file or URL that it came from.
 FROM store.prices WHERE superseded_in IS NULL AND kind = 'rate' AND isfinite(price);
 
+-- Points of yield curves, credit spreads and implied volatilities, as last delivered.
+CREATE VIEW levels AS SELECT
+    date,  -- The date of the quote.
+    asset AS factor,  -- Such as curve:USD:10Y, spread:US_IG or volatility:VIX.
+    kind,  -- curve, spread or volatility.
+    price AS value,  -- As a fraction: 0.04 is 4%. A par curve's are par yields.
+    source  -- The file or URL that it came from.
+FROM store.prices
+WHERE superseded_in IS NULL AND kind IN ('curve', 'spread', 'volatility') AND isfinite(price);
+
 -- Every number that a source has delivered, with those that were replaced later.
 CREATE VIEW deliveries AS SELECT
     date,  -- The date that the number is for.
     asset,  -- The asset, or the currency pair.
-    kind,  -- price, return, rate or market value.
+    kind,  -- price, return, rate, market value, curve, spread or volatility.
     price AS value,  -- The number, as delivered.
     close,  -- The traded close, if it came beside an adjusted one.
     split,  -- New shares for each old one, if the source recorded a split.
@@ -36,7 +46,7 @@ LEFT JOIN store.runs replaced ON replaced.run_id = p.superseded_in;
 CREATE VIEW returns AS SELECT
     date,  -- The day on which the return ends.
     asset,  -- The asset's name.
-    simple_return,  -- As a fraction: 0.01 is 1%.
+    simple_return,  -- As a fraction: 0.01 is 1%. For a curve or a spread, e to the power of its change, less 1.
     days  -- The trading days that it spans: more than 1 after a gap.
 FROM store.returns;
 

@@ -67,7 +67,7 @@ def read_panel(desk: Desk, choices: Choices) -> Panel:
         values = _sizes(market, choices.size_column) if choices.size_column else _values(db)
     if inputs.outages:
         raise InputError(f"{inputs.outages[0].source} is down. {inputs.outages[0].reason}")
-    held = [each.name for each in market.series if not each.is_cash and each.name != RISKLESS]
+    held = [each.name for each in market.factors if each.kind == "price" and each.name != RISKLESS]
     for asset in choices.only:
         if asset not in held:
             raise InputError(f'--only: "{asset}" has no prices. {nearest(asset, held)}')

@@ -65,7 +65,9 @@ class AllocationJob:
             else:
                 _, outlook = next(outlooks)
                 try:
-                    book = self._choose(block.scenarios(outlook, mandate.horizon), book, day)
+                    book = self._choose(
+                        block.scenarios(outlook, day.as_of, mandate.horizon), book, day
+                    )
                 except AllocationError as error:
                     if before is None:
                         raise

@@ -69,7 +69,7 @@ class Stress:
         booked = market.pnl_returns[rows]
         unbelieved = np.isnan(market.model_returns[rows]) & (booked != 0)
         known = market.listed[rows] & market.listed[: rows.stop - 1] & ~unbelieved
-        counted = known & ~market.factors.is_cash
+        counted = known & market.factors.is_price
         mean = (booked * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
         return np.where(known, booked, np.nan), mean
 

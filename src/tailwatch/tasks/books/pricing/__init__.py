@@ -1,0 +1,1 @@
+"""Bonds, options and forwards: their value on each day, and in each scenario."""
