@@ -90,6 +90,18 @@ class FrontierRow:
 
 
 @dataclass(frozen=True)
+class SensitivityRow:
+    """Each kind has a view, which says what `x` and `y` are."""
+
+    kind: str
+    name: str
+    value: float
+    x: float | None = None
+    y: float | None = None
+    confidence: float | None = None
+
+
+@dataclass(frozen=True)
 class DependenceRow:
     as_of: date
     model: str
@@ -109,6 +121,7 @@ class Explanation:
     trades: list[TradeRow] = field(default_factory=list)
     trade_lists: list[TradeListRow] = field(default_factory=list)
     frontiers: list[FrontierRow] = field(default_factory=list)
+    sensitivities: list[SensitivityRow] = field(default_factory=list)
 
 
 def replace_explanations(db: Database, as_of: date, by_portfolio: dict[str, Explanation]) -> None:

@@ -13,7 +13,7 @@ from tailwatch.warehouse.explanations import Explanation
 
 # When a day is restated, the rows of the first are kept as superseded, and the others deleted.
 _KEPT = ["books", "weights", "positions", "distributions", "forecasts", "corrections", "notices"]
-_KEPT += ["parameters", "add_ons"]
+_KEPT += ["parameters", "add_ons", "valuations", "curves"]
 _DERIVED = ["outcomes", "reviews", "backtests", "issued_backtests", "league", "regulatory_counts"]
 _DERIVED += ["copula_comparisons", "dependence", "limits", "performance"]
 

@@ -1,6 +1,6 @@
 """What every model offers: a specification is fitted, and the fit gives each day's outlook."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
@@ -36,6 +36,17 @@ class Outlook(Protocol):
 
         The remainder is cash. Beyond one day it comes from simulated paths.
         """
+
+
+# From moves (n, n_assets) over so many days to a book's return in each.
+Revaluation = Callable[[FloatArray, int], FloatArray]
+
+
+@runtime_checkable
+class Revaluing(Protocol):
+    """An outlook with no scenarios of its own that can still serve a book that is not linear."""
+
+    def predict_by(self, revalue: Revaluation, horizon: int) -> Prediction: ...
 
 
 @runtime_checkable

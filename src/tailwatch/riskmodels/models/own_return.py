@@ -16,7 +16,7 @@ from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.gaps import fill_gaps
 from tailwatch.riskmodels.models.buy_and_hold import SimulatedDay, held_returns
 from tailwatch.riskmodels.models.days import require_horizon, rows_seen
-from tailwatch.riskmodels.models.interface import Prediction, Window
+from tailwatch.riskmodels.models.interface import Prediction, Revaluation, Window
 from tailwatch.riskmodels.risk.distribution import Normal, Sample
 from tailwatch.riskmodels.risk.scenarios import Draws
 
@@ -56,6 +56,7 @@ class OwnReturnOutlook:
     series: FloatArray  # (n_assets, n_days)
     n_seen: int
     draws: Draws
+    fit: "OwnReturnFit"
 
     def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
         require_horizon(horizon)
@@ -70,13 +71,35 @@ class OwnReturnOutlook:
             return prediction
         return replace(prediction, distribution=self._simulate(forecaster, weights, horizon))
 
+    def predict_by(self, revalue: Revaluation, horizon: int) -> Prediction:
+        """From the book revalued on each past day.
+
+        Over more days, past days are compounded and the book is revalued at their end, since a
+        sum of daily returns would miss an option's curvature. That is scaled to today's volatility.
+        """
+        past = self.series[:, : self.n_seen].T
+        is_blank, past = np.isnan(past).all(axis=1), np.nan_to_num(past)
+        history = np.where(is_blank, np.nan, revalue(past, 1))
+        forecaster = self.fit.model.forecaster(history, self.fit.n_window)
+        prediction, memory = forecaster.next_day(self.n_seen), forecaster.memory(self.n_seen)
+        if horizon == 1:
+            return prediction
+        growth = np.ones((self.draws.n_scenarios, len(self.series)))
+        for picks in self._picks(len(memory), horizon):
+            growth *= 1.0 + past[memory[picks]]
+        returns = revalue(growth - 1.0, horizon)
+        scale = prediction.distribution.volatility / (history[memory].std() or np.inf)
+        scaled = returns.mean() + scale * (returns - returns.mean())
+        return replace(prediction, distribution=Sample(scaled, np.arange(len(scaled))))
+
+    def _picks(self, n_days: int, horizon: int) -> list[IntArray]:
+        """The past day that each path draws on each day ahead."""
+        generators = (self.draws.ahead(n_ahead).generator() for n_ahead in range(horizon))
+        return [each.integers(n_days, size=self.draws.n_scenarios) for each in generators]
+
     def _simulate(self, forecaster: Forecaster, weights: FloatArray, horizon: int) -> Sample:
         held, memory = np.flatnonzero(weights), forecaster.memory(self.n_seen)
-        n_paths = self.draws.n_scenarios
-        picks = [
-            self.draws.ahead(n_ahead).generator().integers(len(memory), size=n_paths)
-            for n_ahead in range(horizon)
-        ]
+        n_paths, picks = self.draws.n_scenarios, self._picks(len(memory), horizon)
         paths = forecaster.paths(self.n_seen, (memory[each] for each in picks), self.draws)
         days = map(SimulatedDay, paths, picks)
         returns = held_returns(self.series[np.ix_(held, memory)], weights[held], days, n_paths)
@@ -105,7 +128,7 @@ class OwnReturnFit:
                 raise ValueError("No day in the window has a return for every asset held.")
             return self.model.forecaster(history, self.n_window)
 
-        return (OwnReturnOutlook(forecaster_for, series, n_seen, draws) for n_seen in days)
+        return (OwnReturnOutlook(forecaster_for, series, n_seen, draws, self) for n_seen in days)
 
 
 @kernel

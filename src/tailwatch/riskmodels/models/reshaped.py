@@ -9,9 +9,11 @@ from tailwatch.riskmodels.margins.innovations import Innovations
 from tailwatch.riskmodels.margins.skew_student import SkewStudentFit
 from tailwatch.riskmodels.models.interface import (
     Fit,
+    JointOutlook,
     Model,
     Outlook,
     Prediction,
+    Revaluation,
     Window,
     with_ranges,
 )
@@ -70,10 +72,13 @@ class _Outlook:
     shape: Innovations
 
     def predict(self, weights: FloatArray, horizon: int = 1) -> Prediction:
-        prediction = self.simulated.predict(weights, horizon)
-        sample = prediction.distribution
-        assert isinstance(sample, Sample)
+        return self.predict_by(lambda moves, _: moves @ weights, horizon)
+
+    def predict_by(self, revalue: Revaluation, horizon: int) -> Prediction:
+        assert isinstance(self.simulated, JointOutlook)
+        scenarios = self.simulated.scenarios(horizon)
+        sample = Sample(revalue(scenarios.returns, horizon), scenarios.strata)
         if sample.volatility == 0.0:
-            return prediction
+            return Prediction(sample)
         shape = self.shape.fit((sample.returns - sample.returns.mean()) / sample.volatility)
         return Prediction(Refitted(sample, shape), notes=shape.notes)

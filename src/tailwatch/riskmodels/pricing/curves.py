@@ -31,7 +31,7 @@ def node_weights(maturities: FloatArray, times: FloatArray) -> FloatArray:
 
 
 def zero_from_par(maturities: FloatArray, yields: FloatArray, frequency: int) -> FloatArray:
-    """The rates (n_days, n_maturities) at which a bond with each par yield as its coupon is at par."""
+    """The rates (n_days, n_maturities) that put a bond with each yield as its coupon at par."""
     zeros = np.zeros_like(yields)
     for node, maturity in enumerate(maturities):
         coupon = yields[:, node]

@@ -73,6 +73,6 @@ class Flows:
 
 def discount_changes(maturities: FloatArray, moves: FloatArray, columns: IntArray) -> FloatArray:
     """(n_scenarios, n_columns): the factor on a value at these places of the grid."""
-    times = STEP * columns
+    times = STEP * columns.astype(np.float64)
     exponents = moves @ (-times[:, None] * node_weights(maturities, times)).T
     return np.asarray(np.exp(exponents, out=exponents))

@@ -48,7 +48,7 @@ class Vanilla:
             rates,
             carries,
         )
-        puts = strikes * _european_puts(*market, self.time)
+        puts: FloatArray = strikes * _european_puts(*market, self.time)
         if not self.is_american or (rates <= np.minimum(carries, 0.0)).all():
             return puts
         premiums = _solved if len(spots) <= SOLVED_SINGLY else _interpolated

@@ -50,7 +50,10 @@ class Schedule:
 
     def _interest(self, periods: IntArray, until: Days) -> FloatArray:
         start, end = self.dates[periods], self.dates[periods + 1]
-        a_year = {"act/act": self._days(start, end) * self.frequency, "act/365": 365.0}
+        a_year: dict[str, FloatArray | float] = {
+            "act/act": self._days(start, end) * self.frequency,
+            "act/365": 365.0,
+        }
         days = np.maximum(self._days(np.maximum(start, self.issued), until), 0.0)
         return np.asarray(self.coupon * days / a_year.get(self.day_count, 360.0))
 

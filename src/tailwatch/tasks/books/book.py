@@ -1,13 +1,14 @@
 """Instruments, positions in them, and the book that they make up."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.books.pricing.repriced import Repriced
 from tailwatch.tasks.ingest.terms import Terms
 from tailwatch.warehouse.notices import Notice
 
@@ -55,8 +56,9 @@ class Positions:
 class Book:
     """A portfolio at one close.
 
-    Its positions are netted to one exposure for each risk factor: `weights` on `assets`, as
-    fractions of net asset value, with the remainder in cash. That is all that revaluing needs.
+    Its positions are netted to `weights` on `assets`, as fractions of net asset value: one exposure
+    for each risk factor, and one for each bond, option or forward, whose weight is its value or a
+    forward's notional. With those instruments' marks, that is all that revaluing needs.
     """
 
     as_of: date
@@ -66,6 +68,32 @@ class Book:
     nav: float | None
     back_cast: bool = False  # positions from a later date, applied to this one
     positions: Positions | None = None  # fresh from a file, or by `stored.with_positions`
+    repriced: Repriced | None = None  # those of `assets` that are no factors, but instruments
+
+    @property
+    def linear(self) -> "Book":
+        """The part whose assets are risk factors."""
+        if self.repriced is None:
+            return self
+        kept = [place for place, each in enumerate(self.assets) if each not in self.repriced.places]
+        assets = tuple(self.assets[place] for place in kept)
+        return replace(self, assets=assets, weights=self.weights[kept], repriced=None)
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The names of all on which it depends."""
+        if self.repriced is None:
+            return self.assets
+        return tuple(sorted({name for asset in self.assets for name in self.needs(asset)}))
+
+    def needs(self, asset: str) -> list[str]:
+        if self.repriced is None or asset not in self.repriced.places:
+            return [asset]
+        return self.repriced.needs(self.repriced.contracts[self.repriced.places[asset]])
+
+    def with_repriced(self, known: Repriced | None) -> "Book":
+        """Told which of its assets are instruments."""
+        return replace(self, repriced=known and known.only(self.assets))
 
     @property
     def cash(self) -> float:
@@ -73,7 +101,7 @@ class Book:
         cash = 1.0 - float(self.weights.sum())
         held = self.positions
         for each, weight in zip(held.instruments, held.weights, strict=True) if held else ():
-            if each.kind == "future":
+            if each.kind in ("future", "forward") and each.risks:
                 cash += weight * sum(sign for _, sign in each.risks)
             elif not each.is_measured and not np.isnan(weight):
                 cash -= weight
@@ -89,8 +117,8 @@ class Book:
         return zip(self.assets, self.weights.tolist(), strict=True)
 
     def outside(self, columns: Mapping[str, int]) -> dict[str, float]:
-        """The weights of the assets that have no column."""
-        return {asset: weight for asset, weight in self.items() if asset not in columns}
+        """The weights of the factors that have no column."""
+        return {asset: weight for asset, weight in self.linear.items() if asset not in columns}
 
 
 @dataclass(frozen=True)

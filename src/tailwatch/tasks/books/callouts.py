@@ -13,11 +13,12 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.lines import Line
 from tailwatch.tasks.books.spellings import near_match
-from tailwatch.tasks.market import Block, Market
+from tailwatch.tasks.market import Block
+from tailwatch.tasks.market.timeline import Timeline
 from tailwatch.warehouse.notices import Notice
 
-LONGEST_WEEKEND = 4
-STAND_IN = "It counts as a typical asset of the desk, on the side that adds risk."
+LONGEST_WEEKEND, MOST_REASONS = 4, 4
+STAND_IN = "It counts as a typical asset of the desk{}."
 NOTICEABLE = 0.05  # of gross exposure, on each side of a difference in closing times
 _listing = partial(listing, limit=4)
 
@@ -40,6 +41,14 @@ class Callouts:
             message = (
                 f"Prices cannot describe {name_shares(held)}. The risk of such holdings is NOT in "
                 "these figures, and an option's can be far more than its value."
+            )
+            reasons = {
+                each.lacks: each.asset
+                for each in reversed(self.lines)
+                if each.lacks and not each.instrument.is_measured
+            }
+            message += "".join(
+                f" For {name}, {why}." for why, name in list(reasons.items())[-MOST_REASONS:]
             )
             if np.isnan(list(held.values())).any():
                 message += " What has no value or price in the file is not in net asset value."
@@ -91,20 +100,34 @@ class Callouts:
             yield Notice(day, day, "old-positions", message, portfolio=self.portfolio)
 
 
-def coverage_notices(book: Book, block: Block, market: Market) -> Iterator[Notice]:
+def coverage_notices(book: Book, timeline: Timeline) -> Iterator[Notice]:
     """Holdings that the models know less about than the figures suggest."""
-    day, row = book.as_of, market.rows[book.as_of]
+    day, market, models = book.as_of, timeline.market, timeline.settings.models
+    block, row = timeline.block(day), market.rows[day]
+    stand_in = STAND_IN.format(
+        "" if models.is_joint(models.headline) else ", on the side that adds risk"
+    )
     unmodelled = book.outside(block.columns)
     unpriced = book.outside(market.columns)
     quiet = {
         asset: weight
-        for asset, weight in book.items()
+        for asset, weight in book.linear.items()
         if asset not in unpriced and not market.trading[row, market.columns[asset]]
     }
     short = {asset: w for asset, w in unmodelled.items() if asset not in unpriced}
+    stale, lacking = set(), set(market.columns) - set(block.columns)
+    for name in (set(book.factors) - set(book.linear.assets)) & market.columns.keys():
+        if name in lacking or not market.trading[row, market.columns[name]]:
+            stale.add(name.rpartition(":")[0] if name.startswith("curve:") else name)
+    if stale:
+        message = (
+            f"There are no fresh quotes, or too few, for {_listing(sorted(stale))}. Instruments "
+            "are valued on the last ones, and their risk may be understated."
+        )
+        yield Notice(day, day, "stale-factor", message, portfolio=book.portfolio)
     for kind, held, message in (
-        ("no-prices", unpriced, f"There are no prices for {{}}. {STAND_IN} Outcomes leave it out."),
-        ("stand-in", short, f"There are too few recent returns to model {{}}. {STAND_IN}"),
+        ("no-prices", unpriced, f"There are no prices for {{}}. {stand_in} Outcomes leave it out."),
+        ("stand-in", short, f"There are too few recent returns to model {{}}. {stand_in}"),
         (
             "no-fresh-price",
             quiet,

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.tasks.books.pricing.needs import with_underlying
 from tailwatch.tasks.books.spellings import Listing, identifier_keys, listing_of
 from tailwatch.tasks.desk.text.doubts import quoted
 from tailwatch.tasks.ingest import terms
@@ -209,6 +210,8 @@ class Identities:
             spelt = {"bond": bond_terms, "option": option_terms}.get(line.kind)
             own = spelt(line.asset) if spelt else {}
             line.terms = own | stated_terms(line.asset, about) | line.terms
+        if line.kind == "option":
+            line.terms = with_underlying(line.terms, self.priced, self.aliases)
 
     def _is_debt(self, line: _Line, typed: str) -> bool:
         """A line labelled as debt that has no terms may be a bond fund."""

@@ -1,5 +1,6 @@
 """The market and the positions files, which are read together since cash is a factor too."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from tailwatch.tasks.books.contracts import keep_contracts
 from tailwatch.tasks.books.delivered import PositionsFile
 from tailwatch.tasks.books.identity import Identities
 from tailwatch.tasks.books.navs import Navs
+from tailwatch.tasks.books.pricing.needs import needed_factors
 from tailwatch.tasks.desk.settings.schema import Settings, short_hash
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.readings import Outage
@@ -43,8 +45,7 @@ def read_market_and_positions(
     intake.load(settings.data, descriptions.assets)
     descriptions = descriptions.with_currencies(series.stated_currencies(db))
 
-    priced = {*series.names(db, "price"), *series.names(db, "return")}
-    identities = Identities(priced, descriptions, settings.data.aliases, settings.data.currency)
+    identities = _identities(db, settings, descriptions)
     positions: dict[str, PositionsFile | InputError] = {}
     navs: dict[str, Navs | InputError] = {}
     for name, portfolio in settings.portfolios.items():
@@ -73,8 +74,11 @@ def read_market_and_positions(
         else set()
     )
     runs.keep_state(db, "amount currencies", " ".join(sorted(stated := stated | earlier)))
+    wanted, exposed = _needs(db, tables, settings, descriptions)
+    runs.keep_state(db, "factors", json.dumps(sorted(wanted)))
+    held |= exposed
     runs.keep_state(db, "cash currencies", " ".join(sorted(held)))
-    market, moves = build_market(db, settings.data, descriptions, held, stated)
+    market, moves = build_market(db, settings.data, descriptions, held, stated, wanted)
     store_market(db, market, moves)
     runs.keep_state(db, "period", market.period)
     sums = [pd.util.hash_pandas_object(each).sum() for each in (descriptions.cells, *tables)]
@@ -92,7 +96,22 @@ def stored_market(
     descriptions = descriptions.with_currencies(series.stated_currencies(db))
     data = settings.data.model_copy(update={"currency": runs.state(db, "currency") or None})
     held, stated = _currencies(db, [], descriptions)[0], _currencies(db, trades, descriptions)[1]
-    return build_market(db, data, descriptions, held, stated)[0]
+    identities = _identities(db, settings, descriptions)
+    wanted, exposed = _needs(db, list(map(identities.resolve, trades)), settings, descriptions)
+    return build_market(db, data, descriptions, held | exposed, stated, wanted)[0]
+
+
+def _identities(db: Database, settings: Settings, descriptions: Descriptions) -> Identities:
+    priced = {*series.names(db, "price"), *series.names(db, "return")}
+    return Identities(priced, descriptions, settings.data.aliases, settings.data.currency)
+
+
+def _needs(
+    db: Database, tables: Sequence[pd.DataFrame], settings: Settings, descriptions: Descriptions
+) -> tuple[set[str], set[str]]:
+    """A factor that was once needed stays, since old outcomes may be computed again."""
+    wanted, currencies = needed_factors(tables, settings.data, descriptions)
+    return wanted | set(json.loads(runs.state(db, "factors") or "[]")), currencies
 
 
 def _currencies(

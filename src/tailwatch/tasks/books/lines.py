@@ -1,14 +1,19 @@
 """One line of a positions file, valued through time in the base currency."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.tasks.books.book import Instrument
+from tailwatch.tasks.books.pricing.lines import Priced, price_line
+from tailwatch.tasks.books.pricing.marks import Closes, UnpricedError
+from tailwatch.tasks.books.pricing.needs import currency_of
 from tailwatch.tasks.books.spellings import near_match
 from tailwatch.tasks.ingest.terms import SHARES_A_CONTRACT, TERMS, from_json, make_terms
 from tailwatch.tasks.market import Market
@@ -27,6 +32,8 @@ class Line:
     value: FloatArray  # its part of net asset value
     doubt: str | None = None
     unconverted: str | None = None  # the line's foreign currency, if its prices count as the base
+    priced: Priced | None = None
+    lacks: str | None = None  # why a bond, an option or a forward could not be priced
 
     @property
     def asset(self) -> str:
@@ -57,13 +64,35 @@ class Valuation:
     def currencies(self) -> dict[str, str]:
         return self.market.descriptions.column("currency")
 
+    @cached_property
+    def closes(self) -> Closes:
+        return Closes(self.market, np.append(self.held_on, self.rows))
+
+    def lines(self, table: pd.DataFrame) -> list[Line]:
+        """Instruments that share a name and not their terms are numbered."""
+        found, linear = [], set(table["asset"][~table["kind"].isin(TERMS)])
+        terms_of: dict[str, list[str]] = defaultdict(list)
+        for row in table.itertuples():
+            if row.kind in TERMS and self.market.curves:
+                if row.terms not in (known := terms_of[row.asset]):
+                    known.append(row.terms)
+                if number := known.index(row.terms) + (row.asset in linear):
+                    row = row._replace(asset=f"{row.asset} ({number + 1})", is_priced=False)
+            found.append(self.line(row))
+        return found
+
     def line(self, row: Any) -> Line:
         column = (
             self.market.series[self.market.columns[row.asset]] if self._is_priced(row) else None
         )
         kind = row.kind if row.kind in TERMS else self.types.get(row.asset, row.kind)
         if kind in TERMS:
-            return self._with_terms(row, column if row.is_priced else None)
+            try:
+                return self._repriced(row)
+            except UnpricedError as error:
+                return replace(
+                    self._with_terms(row, column if row.is_priced else None), lacks=str(error)
+                )
         if kind == "cash":
             return self._cash(row)
         if kind == "other":
@@ -88,6 +117,23 @@ class Valuation:
             row.asset, "asset", ((row.asset, 1),), column.currency if column else None
         )
         return Line(asset, row.quantity, row.weight, value, value, doubt, self._unconverted(row))
+
+    def _repriced(self, row: Any) -> Line:
+        stated, curves = from_json(row.terms), self.market.curves
+        base = self.market.currency or (next(iter(curves)) if len(curves) == 1 else None)
+        currency, terms = (
+            currency_of(row, stated, self.currencies, base),
+            make_terms(row.kind, stated),
+        )
+        assert terms
+        worth = self._money(row.value, row.currency, row.asset, np.array([self.held_on]))[0]
+        found = price_line(row, terms, currency, worth, self.closes, DISAGREEMENT)
+        risks = ((row.asset, 1),)
+        held = Instrument(row.asset, row.kind, risks, currency, row.label, found.contract.terms)
+        weight = np.nan if row.kind == "forward" else row.weight
+        return Line(
+            held, row.quantity, weight, found.exposure, found.value, found.doubt, None, found
+        )
 
     def _with_terms(self, row: Any, column: AssetSeries | None) -> Line:
         """At the file's value, or else its quote. Only a bond with its own prices is measured."""

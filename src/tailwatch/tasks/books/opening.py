@@ -62,7 +62,7 @@ class Opener:
                 notices += [replace(each, until=last_day) for each in found]
             for book in new or [books[last_day]]:
                 notices += held.notices_on(book.as_of)
-                notices += coverage_notices(book, self.timeline.block(book.as_of), market)
+                notices += coverage_notices(book, self.timeline)
         for book in {self.timeline.block(each.as_of).fitted_on: each for each in new}.values():
             if market.period == "day":
                 notices += closing_time_notices(book, self.timeline.block(book.as_of))
@@ -122,7 +122,8 @@ class Opener:
         market, first_held = self.inputs.market, None
         for book in reversed(recent):
             day, row = book.as_of, market.rows[book.as_of]
-            lacking = {asset: w for asset, w in book.items() if late.get(asset, row + 1) <= row}
+            is_late = {name for name, first in late.items() if first <= row}
+            lacking = {a: w for a, w in book.items() if is_late and is_late & set(book.needs(a))}
             if _share_of_gross(lacking, book) > self.settings.data.max_unpriced:
                 names = self._late_names(book, lacking)
                 first_held = f"{day} is held back: there is no price yet for {names}."
@@ -145,8 +146,9 @@ class Opener:
     def _off_calendar(self, book: Book) -> Iterator[Notice]:
         """A later weekday with so few prices that it is no trading day, at least not yet."""
         market, day = self.inputs.market, book.as_of
+        prices = [each.local for each in market.series if each.kind == "price" and each.local]
         latest = max(
-            each.local.days[-1] for each in market.series if each.local and len(each.local.days)
+            (each.days[-1] for each in prices if len(each.days)), default=np.datetime64(day)
         )
         if day < market.dates[-1] or latest <= np.datetime64(day) or not np.is_busday(latest):
             return

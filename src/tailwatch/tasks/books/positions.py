@@ -11,14 +11,18 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.tasks.books.assumptions import pricing_notices
 from tailwatch.tasks.books.book import Book, Holdings, Positions, netted
 from tailwatch.tasks.books.callouts import Callouts
 from tailwatch.tasks.books.delivered import Deliveries
 from tailwatch.tasks.books.lines import Line, Valuation
 from tailwatch.tasks.books.navs import Navs
+from tailwatch.tasks.books.pricing.lines import repriced_on
+from tailwatch.tasks.books.pricing.repriced import Repriced
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.lateness import WAIT_DAYS
+from tailwatch.tasks.market.series import Mask
 from tailwatch.warehouse.notices import Notice
 
 SMALLEST_NET = 0.02  # of the gross value; below it, the sum of the lines is no net asset value
@@ -45,7 +49,7 @@ def from_positions(
         held_on = len(market.dates) - 1 if is_of_now else _row_of(market, stamp)
         rows = np.array([market.rows[day] for day in served])
         valuation = Valuation(market, file.name, rows, held_on, file.is_dated)
-        lines = [valuation.line(row) for row in table.itertuples()]
+        lines = valuation.lines(table)
         stated = np.full(len(served), portfolio.nav) if portfolio.nav else None
         if navs:
             stated = _carried_navs(navs, served, lines, valuation, table)
@@ -58,16 +62,19 @@ def from_positions(
         values = np.where(np.isnan(values), shares * np.array(sums, float)[:, None], values)
         callouts = Callouts(name, file.name, lines)
         known_on = file.saved_on if is_of_now else stamp
-        for step, day in enumerate(served):
-            held = np.flatnonzero(weights[step])
+        repriced = repriced_on([each.priced for each in lines if each.priced], valuation.closes)
+        for step, (day, instruments_then) in enumerate(zip(served, repriced, strict=True)):
+            held = np.flatnonzero(weights[step] * _is_live(assets, instruments_then))
             named = tuple(assets[column] for column in held)
             sizes = Positions(
                 instruments, quantities, values[step], shares[step], quotes, stamp, places
             )
-            books[day] = Book(day, name, named, weights[step, held], sums[step], day < stamp, sizes)
+            book = Book(day, name, named, weights[step, held], sums[step], day < stamp, sizes)
+            books[day] = book.with_repriced(instruments_then)
             is_own_day = market.rows[day] == held_on
             notices[day] = [
                 *callouts.undescribed(day, shares[step]),
+                *pricing_notices(books[day], instruments_then),
                 *callouts.unconverted(day, market.currency),
                 *(callouts.too_new(day, stamp) if day == market.dates[-1] else ()),
                 # With no close for the positions' date, their values cannot be checked.
@@ -92,6 +99,11 @@ def from_positions(
     )
 
 
+def _is_live(assets: Sequence[str], repriced: Repriced | None) -> Mask | bool:
+    """A file may give a weight to what has expired since."""
+    return ~np.isin(assets, repriced.ended()) if repriced else True
+
+
 def _row_of(market: Market, day: date) -> int:
     return max(bisect_right(market.dates, day) - 1, 0)
 
@@ -104,7 +116,7 @@ def _carried_navs(
     rows = np.minimum([_row_of(valuation.market, each) for each in stamps], valuation.rows)
     if (rows == valuation.rows).all():
         return np.array(amounts)
-    then = map(replace(valuation, rows=rows).line, table.itertuples())
+    then = replace(valuation, rows=rows).lines(table)
     gains = [
         now.exposure - old.exposure if now.instrument.kind == "future" else now.value - old.value
         for now, old in zip(lines, then, strict=True)

@@ -1,16 +1,22 @@
 """The one road from a book to a figure: its profit and loss in each scenario of a set."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from tailwatch.riskmodels.allocation.performance import drifted
-from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.pricing.marks import Closes
+from tailwatch.tasks.ingest.terms import Terms
 from tailwatch.tasks.market import Block, Market, ScenarioSet
+
+# By day and portfolio, the quote of each instrument, which is known by its name and terms.
+Quotes = Mapping[tuple[date, str], Mapping[tuple[str, Terms], float]]
 
 
 @dataclass(frozen=True)
@@ -18,17 +24,26 @@ class Pnl:
     """What a book gains in each scenario, as fractions of its net asset value.
 
     What moves with a factor is kept as one exposure to it, so the total needs no table of
-    positions. Only the other holdings have `columns` of their own.
+    positions. Instruments are priced in each scenario, one by one only if that is asked for.
     """
 
     book: Book
     scenarios: ScenarioSet
     exposure: FloatArray
-    places: IntArray  # in the book, of the holdings with columns
-    columns: FloatArray  # (n_scenarios, n_places): the gain on one unit of their weights
+    stood_in: Mapping[str, FloatArray]  # the moves of factors that the set lacks
 
     def total(self) -> FloatArray:
-        return self.scenarios.moves @ self.exposure + self.columns @ self.book.weights[self.places]
+        total, weights = self.scenarios.moves @ self.exposure, self.book.weights
+        for asset, column in self.stood_in.items():
+            total += column * weights[self.book.assets.index(asset)]
+        if repriced := self.book.repriced:
+            mix = self.book.weights_on(repriced.places)
+            if "returns" in vars(self):  # they are priced already
+                return total + self.returns @ (
+                    weights * np.isin(self.book.assets, list(repriced.places))
+                )
+            total += repriced.gains(self.scenarios, mix)[:, 0]
+        return total
 
     def distribution(self) -> Sample:
         return Sample(self.total(), self.scenarios.strata)
@@ -45,26 +60,31 @@ class Pnl:
     def returns(self) -> FloatArray:
         """(n_scenarios, n_held): the gain on one unit of each weight."""
         book, moves, factors = self.book, self.scenarios.moves, self.scenarios.factors
-        if book.assets == factors.names:
+        if book.assets == factors.names and not book.repriced:
             return moves
+        if book.repriced and len(book.repriced.contracts) == len(book.assets):
+            return book.repriced.gains(self.scenarios)
         held = moves[:, [factors.columns.get(asset, 0) for asset in book.assets]]
-        if len(self.places):
-            held[:, self.places] = self.columns
-        elif others := book.outside(factors.columns):
+        if others := book.outside(factors.columns):
             sizes = np.array(list(others.values()))
-            stood_in = moves @ (self.exposure - book.weights_on(factors.columns))
-            shares = np.sign(sizes) / np.abs(sizes).sum()
-            held[:, np.isin(book.assets, list(others))] = np.outer(stood_in, shares)
+            stood_in = moves @ (self.exposure - book.linear.weights_on(factors.columns))
+            shared = np.outer(stood_in, np.sign(sizes) / np.abs(sizes).sum())
+            own = np.column_stack(list(self.stood_in.values())) if self.stood_in else shared
+            held[:, np.isin(book.assets, list(others))] = own
+        if book.repriced:
+            held[:, np.isin(book.assets, list(book.repriced.places))] = book.repriced.gains(
+                self.scenarios
+            )
         return held
 
 
 def revalue(book: Book, scenarios: ScenarioSet) -> Pnl:
     """The book, bought at its close and held, in each scenario."""
-    moves, stand_in, known = scenarios.moves, scenarios.stand_in, scenarios.factors.columns
-    if stand_in and stand_in.is_column and (others := book.outside(known)):
-        places = np.flatnonzero(np.isin(book.assets, list(others)))
-        return Pnl(book, scenarios, book.weights_on(known), places, stand_in.columns(moves, others))
-    return Pnl(book, scenarios, exposure(book, scenarios), np.zeros(0, int), moves[:, :0])
+    linear, stand_in, known = book.linear, scenarios.stand_in, scenarios.factors.columns
+    if stand_in and stand_in.is_column and (others := linear.outside(known)):
+        columns = dict(zip(others, stand_in.columns(scenarios.moves, others).T, strict=True))
+        return Pnl(book, scenarios, linear.weights_on(known), columns)
+    return Pnl(book, scenarios, exposure(linear, scenarios), {})
 
 
 def exposure(book: Book, known: ScenarioSet | Block) -> FloatArray:
@@ -77,8 +97,35 @@ def exposure(book: Book, known: ScenarioSet | Block) -> FloatArray:
     return weights
 
 
-def realised_return(book: Book, market: Market, horizon: int, as_first_seen: bool = False) -> float:
-    happened = market.realised(book.as_of, horizon, book.assets, as_first_seen)
+def what_happened(
+    book: Book,
+    market: Market,
+    horizon: int,
+    stated: Quotes | None = None,
+    as_first_seen: bool = False,
+) -> ScenarioSet:
+    """An instrument ends at its quote in the prices or a later positions file, if there is one."""
+    happened = market.realised(book.as_of, horizon, book.factors, as_first_seen)
+    if book.repriced is None:
+        return happened
+    row = min(market.rows[book.as_of] + horizon, len(market.dates) - 1)
+    closes, quotes = Closes(market, np.array([row])), {}
+    later = (stated or {}).get((market.dates[row], book.portfolio), {})
+    for each in book.repriced.contracts:
+        rows, prices = closes.quotes(each.name, later.get((each.name, each.terms), np.nan))
+        if rows[0] == row and prices[0] >= 0 and each.kind != "forward":
+            quotes[each.name] = float(prices[0])
+    return replace(happened, quotes=quotes)
+
+
+def realised_return(
+    book: Book,
+    market: Market,
+    horizon: int,
+    stated: Quotes | None = None,
+    as_first_seen: bool = False,
+) -> float:
+    happened = what_happened(book, market, horizon, stated, as_first_seen)
     return float(revalue(book, happened).total()[0])
 
 

@@ -10,16 +10,25 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.tasks.books.book import Book, Instrument, Positions
-from tailwatch.tasks.ingest.terms import as_json, from_json, make_terms
+from tailwatch.tasks.books.pricing.stored import store_repriced, stored_repriced, terms_text
+from tailwatch.tasks.ingest.terms import from_json, make_terms
 from tailwatch.warehouse.books import book_rows, position_rows
 from tailwatch.warehouse.database import Database
 
 
 def stored_books(db: Database, first: date, last: date) -> dict[tuple[date, str], Book]:
     """By day and portfolio."""
+    repriced = stored_repriced(db, first, last)
     return {
-        (as_of, name): Book(as_of, name, tuple(assets or ()), np.array(weights or [], float), nav)
-        for as_of, name, assets, weights, nav in book_rows(db, first, last)
+        (day, name): Book(
+            day,
+            name,
+            tuple(assets or ()),
+            np.array(weights or [], float),
+            nav,
+            repriced=repriced.get((day, name)),
+        )
+        for day, name, assets, weights, nav in book_rows(db, first, last)
     }
 
 
@@ -48,7 +57,6 @@ def with_positions(db: Database, book: Book) -> Book:
     return replace(book, positions=held)
 
 
-_terms_text = lru_cache(maxsize=65_536)(lambda terms: as_json(terms) or None)
 _risks_text = lru_cache(maxsize=65_536)(json.dumps)
 
 
@@ -69,6 +77,7 @@ def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) 
         "weight": np.concatenate([book.weights for book in books]),
     }
     db.insert("weights", weights, **same)
+    store_repriced(db, [book.repriced for book in books if book.repriced], **same)
     if held := [book.positions for book in books if book.positions]:
         instruments = [instrument for each in held for instrument in each.instruments]
         positions = {
@@ -77,7 +86,7 @@ def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) 
             "kind": [each.kind for each in instruments],
             "currency": [each.currency for each in instruments],
             "label": [each.label for each in instruments],
-            "terms": [_terms_text(each.terms) for each in instruments],
+            "terms": [terms_text(each.terms) for each in instruments],
             "risks": [_risks_text(each.risks) for each in instruments],
             "quote": np.concatenate([each.quotes for each in held]),
             "quoted_on": np.array([each.quoted_on for each in held], "datetime64[D]").repeat(

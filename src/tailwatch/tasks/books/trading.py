@@ -4,19 +4,23 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.book import Book, Instrument
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.books.identity import Identities
-from tailwatch.tasks.books.lines import Valuation
+from tailwatch.tasks.books.lines import Line, Valuation
+from tailwatch.tasks.books.pricing.lines import repriced_on
+from tailwatch.tasks.books.pricing.repriced import Repriced
 from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.desk.settings.sources import PositionsSource
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.positions.file import NUMBERS, TEXTS
+from tailwatch.tasks.ingest.symbols import option_terms
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.currencies import factor_name
 
@@ -32,6 +36,7 @@ def trade_rows(trades: Sequence[Trade], file: Path | None) -> pd.DataFrame:
     blank = dict.fromkeys(NUMBERS, np.nan) | dict.fromkeys(TEXTS, "")
     blank |= {"kind": "asset", "date": pd.NaT, "line": 0}
     rows = [blank | {"asset": each.asset, each.unit: each.size} for each in trades]
+    rows = [row | {"kind": "option"} if option_terms(row["asset"]) else row for row in rows]
     if file:
         source = PositionsSource(path=file.name, dated=False)
         rows += read_positions(file.parent, source, proposed=True).rows.to_dict("records")
@@ -61,14 +66,24 @@ def traded(
     is_asset = rows["kind"] == "asset"
     named = rows["asset"].mask(is_asset, [factor_name(a, market.columns) for a in rows["asset"]])
     identities = Identities(market.columns, market.descriptions, aliases, market.currency)
-    for trade in _as_contracts(
-        identities.resolve(rows.assign(asset=named)), contracts
-    ).itertuples():
-        if trade.kind not in ("asset", "cash", "future") and not trade.is_priced:
-            raise InputError(f"Prices cannot describe {trade.asset}, so its risk is not known.")
-        if trade.kind != "cash" and trade.asset not in {*market.assets, *book.assets}:
+    repriced, resolved = book.repriced, identities.resolve(rows.assign(asset=named))
+    for trade in _as_contracts(resolved, contracts).itertuples():
+        if book.repriced and trade.asset in book.repriced.places:
+            line = _more_of(book.repriced, trade)
+        elif trade.kind in ("asset", "future") and trade.asset not in {
+            *market.assets,
+            *book.assets,
+        }:
             raise InputError(f"{trade.asset} has no prices. {nearest(trade.asset, market.assets)}")
-        line = valuation.line(trade)
+        else:
+            line = valuation.line(trade)
+        if not line.instrument.is_measured:
+            why = f" For {trade.asset}, {line.lacks}." if line.lacks else ""
+            raise InputError(
+                f"Prices cannot describe {trade.asset}, so its risk is not known.{why}"
+            )
+        if line.priced and (new := next(repriced_on([line.priced], valuation.closes))):
+            repriced = new.beside(repriced)
         share = line.weight
         if not np.isnan(line.exposure[0]) and (book.nav or np.isnan(share)):
             if not book.nav:
@@ -79,6 +94,16 @@ def traded(
         for asset, sign in line.instrument.risks:
             weights[asset] += sign * share
     assets = tuple(sorted(asset for asset, weight in weights.items() if abs(weight) > 1e-12))
-    return replace(
-        book, positions=None, assets=assets, weights=np.array([weights[asset] for asset in assets])
+    after = replace(
+        book, positions=None, assets=assets, weights=np.array([weights[a] for a in assets])
     )
+    return after.with_repriced(repriced)
+
+
+def _more_of(held: Repriced, trade: Any) -> Line:
+    """Of an instrument that the book has, at its own price."""
+    place = held.places[trade.asset]
+    exposure = np.array([trade.quantity * held.marks["exposure"][place]])
+    exposure = np.where(np.isnan(exposure), trade.value, exposure)
+    instrument = Instrument(trade.asset, "asset", ((trade.asset, 1),))
+    return Line(instrument, trade.quantity, trade.weight, exposure, exposure)

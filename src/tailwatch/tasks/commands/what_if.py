@@ -70,7 +70,7 @@ def what_if(
             unmeasured = np.nan if limit.is_forecast else 0.0
             uses = [each[0] / limit.maximum if each else unmeasured for each in found]
             figures.append(Figure(limit.label, None, None, *uses))
-        notices = coverage_notices(after, days.on(last).block, market)
+        notices = coverage_notices(after, days.timeline)
         return WhatIf(before, after, market.currency, figures, [each.message for each in notices])
 
 

@@ -43,7 +43,9 @@ def with_add_ons(
     add_ons = []
     for model, group in groupby(due, lambda row: row.model):
         own = list(group)
-        store_first_returns(days, own[0].as_of, last_days)
+        # A later day's book, whose quotes the day before it ends at, is not stored yet.
+        until = {name: min(day, own[-1].as_of) for name, day in last_days.items()}
+        store_first_returns(days, own[0].as_of, until)
         history = CalibrationHistory(days, model, own[0].as_of)
         for row in own:
             key, base = ForecastKey(row.as_of, row.portfolio, model, row.horizon), summary_of(row)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.models.track_record import TrackRecord
+from tailwatch.tasks.books.pricing.stored import stored_quotes
 from tailwatch.tasks.books.revalue import realised_return
 from tailwatch.tasks.books.stored import stored_books
 from tailwatch.tasks.forecast.day import RiskDays
@@ -54,11 +55,12 @@ def store_first_returns(days: RiskDays, first: date, last_days: Mapping[str, dat
     for _, of_year in groupby(lacking, key=lambda key: key[0].year):  # keeps memory flat
         keys = list(of_year)
         books = stored_books(db, keys[0][0], keys[-1][0])
+        quotes = stored_quotes(db, keys[0][0], market.dates[market.rows[keys[-1][0]] + 1])
         rows = [
             house.FirstReturn(
                 *key,
                 market.dates[market.rows[key[0]] + 1],
-                realised_return(books[key], market, 1, as_first_seen=True),
+                realised_return(books[key], market, 1, quotes, as_first_seen=True),
             )
             for key in keys
         ]

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 
 from tailwatch.errors import TailwatchError
-from tailwatch.riskmodels.models.interface import JointOutlook, Outlook, Prediction
+from tailwatch.riskmodels.models.interface import JointOutlook, Outlook, Prediction, Revaluing
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import exposure, revalue
 from tailwatch.tasks.desk.faults import Failure
@@ -37,6 +37,11 @@ class RiskDay:
         """A model with no scenarios of the factors works from the book's exposure to them."""
         if isinstance(outlook := self.outlook_of(scope), JointOutlook):
             return Prediction(revalue(book, self.scenarios(scope, horizon)).distribution())
+        if book.repriced and isinstance(outlook, Revaluing):
+            return outlook.predict_by(
+                lambda moves, n: revalue(book, self.block.ahead(moves, self.as_of, n)).total(),
+                horizon,
+            )
         return outlook.predict(exposure(book, scope.narrowed(self.block)), horizon)
 
 

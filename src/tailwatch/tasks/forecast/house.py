@@ -16,6 +16,7 @@ from tailwatch.tasks.forecast.calibration import CalibrationHistory, store_first
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.forecast.plan import due_forecasts
 from tailwatch.tasks.forecast.rows import forecast_row, summary_of
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.warehouse.forecasts import ForecastKey, store_forecasts, stored_forecasts
 from tailwatch.warehouse.house import CorrectionRow
 from tailwatch.warehouse.notices import Notice, store_notices

@@ -16,6 +16,7 @@ from tailwatch.tasks.forecast.day import RiskDay
 from tailwatch.tasks.forecast.rows import RowNamer, Rows, forecast_row, health_rows, log_score_rows
 from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Block, ScenarioSet
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.warehouse.explanations import DependenceRow
 from tailwatch.warehouse.forecasts import ForecastKey
 

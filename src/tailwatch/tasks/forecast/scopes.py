@@ -42,7 +42,7 @@ class AssetCaps:
         # A holding too new to be modelled is spread over the desk by its stand-in.
         columns = np.flatnonzero(exposure(book, block)).tolist()
         is_optimised = self._portfolios[book.portfolio].optimise
-        if is_optimised or max(len(columns), len(book.assets)) > self.most[model]:
+        if is_optimised or book.repriced or max(len(columns), len(book.assets)) > self.most[model]:
             return None
         return FitScope(model, book.portfolio, tuple(block.assets[each] for each in columns or [0]))
 

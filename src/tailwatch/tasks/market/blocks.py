@@ -117,7 +117,7 @@ class Block(OnFactors):
         elapsed = {"week": 7 * horizon, "month": round(30.44 * horizon)}.get(self.period)
         if elapsed is None:
             end = np.busday_offset(day, horizon, "backward")
-            elapsed = (end.item() - day).days
+            elapsed = int((end - np.datetime64(day)).astype(int))
         return ScenarioSet(self.factors, moves, horizon, self.stand_in, elapsed=elapsed)
 
     def returns_on(self, day: date) -> FloatArray:

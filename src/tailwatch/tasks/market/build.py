@@ -14,7 +14,7 @@ from tailwatch.tasks.market.calendars import Calendar, desk_calendar
 from tailwatch.tasks.market.cleaning import Shared, clean
 from tailwatch.tasks.market.currencies import base_currency, cash_name, major, no_rate, route
 from tailwatch.tasks.market.descriptions import Descriptions
-from tailwatch.tasks.market.factors import Factor, Factors
+from tailwatch.tasks.market.factors import LEVELS, Factor, Factors
 from tailwatch.tasks.market.findings import market_findings
 from tailwatch.tasks.market.levels import read_levels
 from tailwatch.tasks.market.market import FirstSeen, Market
@@ -50,10 +50,8 @@ def build_market(
     calendar = desk_calendar(series or [each.delivered for each in levels], data.calendar)
     quoted = {major(each)[0] for each in _quoted(descriptions, series).values()}
     base = base_currency(data.currency, quoted or stated)
-    if unknown := set(descriptions.corrections) - {
-        *(e.name for e in series),
-        *(n for kind in ("rate", *LEVELS) for n in names(db, kind)),
-    }:
+    others = [*names(db, "rate"), *(name for kind in LEVELS for name in names(db, kind))]
+    if unknown := set(descriptions.corrections) - {*others, *(each.name for each in series)}:
         raise InputError(f"{data.corrections} names {min(unknown)}, which has no prices.")
     cash = _foreign_cash(db, quoted | held | stated, base, calendar.days, descriptions)
     columns = _asset_columns(series, calendar.days, base, cash, descriptions)

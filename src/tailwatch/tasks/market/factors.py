@@ -8,8 +8,9 @@ import numpy as np
 
 from tailwatch.tasks.market.series import Mask
 
-Kind = Literal["price", "fx", "curve", "spread", "volatility"]
-LEVELS: tuple[Kind, ...] = ("curve", "spread", "volatility")  # what nobody can hold
+LevelKind = Literal["curve", "spread", "volatility"]
+Kind = Literal["price", "fx", LevelKind]
+LEVELS: tuple[LevelKind, ...] = ("curve", "spread", "volatility")  # what nobody can hold
 
 
 class Factor(NamedTuple):
@@ -23,10 +24,6 @@ class Factor(NamedTuple):
     name: str  # unique on the desk, as "AAPL", "EUR cash", "curve:USD:10Y" or "volatility:VIX"
     kind: Kind = "price"
     currency: str | None = None  # in which a price is quoted, or that a currency or a curve is
-
-    @property
-    def is_absolute(self) -> bool:
-        return self.kind in ("curve", "spread")
 
 
 class Factors(tuple[Factor, ...]):

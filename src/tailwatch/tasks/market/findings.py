@@ -10,6 +10,7 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.market.asset_series import RATE_CARRIED_DAYS, AssetSeries, Moves
 from tailwatch.tasks.market.cleaning import runs
 from tailwatch.tasks.market.currencies import major
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.tasks.market.market import Market
 from tailwatch.tasks.market.presence import LONGEST_HOLIDAY, YEAR
 from tailwatch.tasks.market.series import Mask

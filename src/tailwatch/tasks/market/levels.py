@@ -14,9 +14,10 @@ from tailwatch.tasks.ingest.levels import maturity_of
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.cleaning import ABSOLUTE_SCALE, Cleaned, clean, corrected
 from tailwatch.tasks.market.descriptions import Descriptions
-from tailwatch.tasks.market.factors import Kind
+from tailwatch.tasks.market.factors import Kind, LevelKind
 from tailwatch.tasks.market.series import Days, Series, distinct_days, read_series
 from tailwatch.warehouse.database import Database
+from tailwatch.warehouse.market import Finding
 from tailwatch.warehouse.series import names
 
 # More maturities than these would move as copies of their neighbours.
@@ -48,8 +49,8 @@ def read_levels(
 ) -> list[Level]:
     """`wanted` has names such as "curve:USD" and "volatility:VIX"."""
 
-    def read(kind: Kind, chosen: Callable[[str], bool]) -> list[tuple[Series, list[Finding]]]:
-        found = read_series(db, kind, list(filter(chosen, names(db, kind))))
+    def read(kind: LevelKind, chosen: Callable[[str], bool]) -> list[tuple[Series, list[Finding]]]:
+        found = read_series(db, kind, [name for name in names(db, kind) if chosen(name)])
         pairs = [corrected(each, descriptions.corrections_of(each.name)) for each in found]
         return [
             (_finite(series), notes) for series, notes in pairs if np.isfinite(series.price).any()
@@ -69,7 +70,7 @@ def read_levels(
 
     levels = []
     for kind, sources in (("spread", data.spreads), ("volatility", data.volatilities)):
-        for series, notes in read(cast(Kind, kind), wanted.__contains__) if sources else ():
+        for series, notes in read(cast(LevelKind, kind), wanted.__contains__) if sources else ():
             levels.append(Level(series, checked(series, series.price, notes)))
     for currency, source in {each.currency: each for each in data.curves}.items():
         prefix = f"curve:{currency}"

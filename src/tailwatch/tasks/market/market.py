@@ -12,7 +12,7 @@ from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.bars import Bars
 from tailwatch.tasks.market.calendars import Period
 from tailwatch.tasks.market.descriptions import Descriptions
-from tailwatch.tasks.market.factors import Factors, OnFactors
+from tailwatch.tasks.market.factors import LEVELS, Factors, OnFactors
 from tailwatch.tasks.market.levels import node_maturity
 from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask

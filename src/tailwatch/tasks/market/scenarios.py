@@ -26,6 +26,7 @@ class ScenarioSet:
     strata: IntArray | None = None  # of simulated draws, from which their error is measured
     elapsed: int = 0  # calendar days by which instruments age; none in a stress test
     quotes: Mapping[str, float] = field(default_factory=dict)  # of instruments, at the end
+    moves_volatility: bool = True  # also that of options with no series
 
     def __post_init__(self) -> None:
         if self.moves.shape[1:] != (len(self.factors),):
@@ -48,7 +49,7 @@ class ScenarioSet:
             for column in np.flatnonzero(own.is_price).tolist():
                 fx = self.move(cash_name(own[column].currency or ""))
                 moves[:, column] = fx if "fx" in kinds else (moves[:, column] - fx) / (1.0 + fx)
-        return replace(self, moves=moves, quotes={})
+        return replace(self, moves=moves, quotes={}, moves_volatility="volatility" in kinds)
 
     def in_sequence(self, rows: slice = slice(None)) -> "ScenarioSet":
         """The one scenario in which these follow each other."""

@@ -102,7 +102,7 @@ def frontier(days: RiskDays, mandate: Mandate, book: Book) -> Iterator[FrontierR
     )
     own = book.weights_on({asset: place for place, asset in enumerate(problem.assets)})
     for point, weights in [*enumerate(points, 1), (None, own)]:
-        pnl = revalue(replace(book, assets=problem.assets, weights=weights), centred)
+        pnl = revalue(replace(book, assets=problem.assets, weights=weights, repriced=None), centred)
         es = pnl.distribution().expected_shortfall(mandate.confidence)
         yield FrontierRow(
             point, mandate.confidence, mandate.horizon, basis, float(expected @ weights), es

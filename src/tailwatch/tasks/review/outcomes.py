@@ -5,7 +5,9 @@ from datetime import date
 import numpy as np
 
 from tailwatch.riskmodels.risk.distribution import probability_transform
-from tailwatch.tasks.books.revalue import realised_return
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.pricing.stored import stored_quotes
+from tailwatch.tasks.books.revalue import Quotes, revalue, what_happened
 from tailwatch.tasks.books.stored import stored_books
 from tailwatch.tasks.market import Market
 from tailwatch.warehouse import outcomes
@@ -27,9 +29,20 @@ def settle_outcomes(db: Database, market: Market, until: date) -> None:
             continue
         books = stored_books(db, chunk[0], chunk[-1])
         keys = list(zip(ended["as_of"], ended["portfolio"], ended["horizon"], strict=True))
-        returns = {key: realised_return(books[key[:2]], market, key[2]) for key in set(keys)}
-        realised = np.array([returns[key] for key in keys])
+        quotes = stored_quotes(db, chunk[0], market.dates[int(ended["end"].max())])
+        found = {key: _outcome(books[key[:2]], market, key[2], quotes) for key in set(keys)}
+        realised, model_priced = map(np.array, zip(*(found[key] for key in keys), strict=True))
         dates = [market.dates[int(row)] for row in ended["end"]]
         pit = probability_transform(np.stack(list(ended["quantiles"])), realised)
         known = ended[["as_of", "portfolio", "model", "horizon"]]
-        db.insert("outcomes", known.assign(date=dates, realised=realised, pit=pit))
+        db.insert(
+            "outcomes",
+            known.assign(date=dates, realised=realised, pit=pit, model_priced=model_priced),
+        )
+
+
+def _outcome(book: Book, market: Market, horizon: int, quotes: Quotes) -> tuple[float, int]:
+    """With the number of instruments that ended at a model's price."""
+    happened = what_happened(book, market, horizon, quotes)
+    n_instruments = len(book.repriced.contracts) if book.repriced else 0
+    return float(revalue(book, happened).total()[0]), n_instruments - len(happened.quotes)

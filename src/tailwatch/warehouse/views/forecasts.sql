@@ -116,5 +116,6 @@ CREATE VIEW outcomes AS SELECT
     var_error,  -- Standard error of VaR from simulation alone, in its unit; NULL if nothing was simulated.
     es_error,  -- The same for expected shortfall.
     issued,  -- True if the forecast was made on its day; false if backfilled.
-    in_backtest  -- Whether backtests use it: every horizon-th as-of date from the first, so that no two overlap.
+    in_backtest,  -- Whether backtests use it: every horizon-th as-of date from the first, so that no two overlap.
+    model_priced  -- How many bonds, options and forwards ended at a model's price, for want of a quote.
 FROM main.forecasts JOIN store.outcomes USING (as_of, portfolio, model, horizon);

@@ -52,7 +52,8 @@ def mark_bond(name: str, given: Bond, quote: Quote, closes: Closes) -> tuple[Bon
     full = np.where(np.isnan(clean), quote.worth / size[0], clean + plan.accrued(then.days))
     if (full <= 0).any():
         raise UnpricedError("its price is not positive")
-    moved = index - (then.level(f"spread:{bond.spread}") if bond.spread else 0.0)
+    earlier = then.level(f"spread:{bond.spread}")
+    moved = 0.0 if earlier is None else index - earlier
     spread = rate_for(full, *_discounted(plan, currency, then)) + moved
     spread = np.where(np.isfinite(spread), spread, index)
     values, times = _discounted(plan, currency, closes)

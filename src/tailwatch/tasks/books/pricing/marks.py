@@ -10,6 +10,7 @@ from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.riskmodels.pricing.curves import Curve
 from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.asset_series import AssetSeries
+from tailwatch.tasks.market.currencies import cash_name
 from tailwatch.tasks.market.series import Days
 
 # Each is a column of `store.valuations`, and is for a quantity of one. NaN where it has no meaning.
@@ -60,7 +61,12 @@ class Closes:
         return Closes(self.market, rows)
 
     def series(self, name: str) -> AssetSeries | None:
-        column = self.market.columns.get(name)
+        market = self.market
+        if market.currency and name == cash_name(market.currency):
+            return AssetSeries(
+                name, None, market.currency, 1.0, (), market.series[0].calendar, kind="fx"
+            )
+        column = market.columns.get(name)
         found = None if column is None else self.market.series[column]
         return found if found and all(len(part.days) for part in found.parts) else None
 

@@ -16,11 +16,13 @@ from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.asset_series import AssetSeries
 from tailwatch.tasks.market.calendars import A_YEAR
 from tailwatch.tasks.market.currencies import cash_name
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.tasks.market.scenarios import ScenarioSet
 
 # With no series, a volatility moves as the VIX does, about twice as much as a share's.
 PROXY_VOLATILITY, PROXY_CORRELATION = 0.07, -0.7  # in a day; with the underlying
 PROXY_LEVEL, PROXY_DAYS = 1.2, 60  # with no quote either: this times that of so many returns
+PROXY_MEMORY, PROXY_BOUNDS = 21, (-1.0, 1.5)  # days over which it spreads; of its log change
 _INDEX_ROOTS = {"SPX", "SPXW", "XSP", "NDX", "NDXP", "RUT", "RUTW", "DJX", "XEO"}
 _GREEKS = ("price", "delta", "gamma", "vega", "theta")
 
@@ -33,9 +35,8 @@ def mark_option(
     if not (series := closes.series(given.underlying or "")) or series.is_returns:
         raise UnpricedError(f"its underlying {given.underlying} has no prices")
     option = _completed(given, series, closes.market)
-    assert option.strike and option.multiplier
     marks, first = blank(len(closes.rows)), int(closes.rows[0])
-    marks["size"] = option.multiplier * series.unit * closes.fx(currency)
+    marks["size"] = (option.multiplier or 1.0) * series.unit * closes.fx(currency)
     marks["is_future"] = series.name in closes.market.descriptions.of_type("future")
     rows, prices = closes.quotes(name, quote.price)
     prices = np.where(np.isnan(prices), quote.worth / marks["size"][0], prices)
@@ -48,7 +49,7 @@ def mark_option(
         rates = when.curve(currency).at(left[:, None])[:, 0]
         carries = rates if marks["is_future"][0] else _carries(series, when, left)
         levels = when.level(f"volatility:{option.volatility}")
-        levels = _recent_volatility(series, when) if levels is None else levels
+        levels = _recent_volatility(series, currency, when) if levels is None else levels
         figures = zip(left, spots, levels, rates, carries, strict=True)
         return [vanilla(option, *each) for each in figures]
 
@@ -78,7 +79,9 @@ def mark_option(
     is_live = closes.days < np.datetime64(option.expiry)
     marks["worth"] = np.where(is_live, marks["price"] * marks["size"], 0.0)
     # A worthless option still has risk, and so needs a weight.
-    marks["exposure"] = np.maximum(marks["worth"], is_live * 1e-9 * option.strike * marks["size"])
+    marks["exposure"] = np.maximum(
+        marks["worth"], is_live * 1e-9 * (option.strike or 0.0) * marks["size"]
+    )
     if not is_live.all():
         last = np.searchsorted(series.calendar, np.datetime64(option.expiry), "right") - 1
         (ended,) = on(closes.on(np.array([max(last, 0)])))
@@ -102,7 +105,7 @@ def option_gains(
     scenarios: ScenarioSet,
     rate_move: Callable[[str, float], FloatArray],
 ) -> FloatArray:
-    """For one unit of its weight, with `left` days to expiry. Its strike keeps its place on the smile."""
+    """For one unit of its weight, with `left` days to expiry. The smile is fixed by strike."""
     fx, underlying = 1.0 + scenarios.move(cash_name(currency)), option.underlying or ""
     if name in scenarios.quotes:
         return np.asarray(
@@ -112,14 +115,16 @@ def option_gains(
     today = vanilla(option, left / DAYS_A_YEAR, *(float(mark[field]) for field in fields))
     time = max(left - scenarios.elapsed, 0) / DAYS_A_YEAR
     factors, own = scenarios.factors.columns, scenarios.move(underlying)
-    if underlying not in factors and scenarios.stand_in:
+    is_currency = underlying.endswith(cash_name(""))
+    if underlying not in factors and scenarios.stand_in and not is_currency:
         own = scenarios.stand_in.columns(scenarios.moves, [underlying])[:, 0]
     growth, rates = np.maximum((1.0 + own) / fx, 1e-9), rate_move(currency, time)
     carries = rates if mark["is_future"] else 0.0 * rates
-    if underlying.endswith(cash_name("")):
+    if is_currency:
         carries = rate_move(underlying.removesuffix(cash_name("")), time)
     factor = volatility_factor(option)
-    if factor in factors or (option.volatility and not scenarios.is_forecast):
+    is_flat = not scenarios.moves_volatility or (option.volatility and not scenarios.is_forecast)
+    if factor in factors or is_flat:
         change = 1.0 + scenarios.move(factor)
     else:
         change = _proxy_change(underlying, np.log(growth), today.volatility, scenarios)
@@ -140,14 +145,15 @@ def volatility_factor(option: Option) -> str:
 def _proxy_change(
     name: str, moves: FloatArray, volatility: float, scenarios: ScenarioSet
 ) -> FloatArray:
-    if not scenarios.is_forecast:  # a move of any length counts as at most a month's
-        days = min(scenarios.horizon, 21) if scenarios.elapsed else 21
-        surprises = moves / (volatility * np.sqrt(days / 252))
-        return np.exp(np.clip(PROXY_VOLATILITY * PROXY_CORRELATION * surprises, -1.0, 1.5))
-    surprises = (moves - moves.mean()) / (moves.std() or 1.0)
-    own = np.random.default_rng(zlib.crc32(name.encode())).permutation(surprises)
-    both = PROXY_CORRELATION * surprises + np.sqrt(1 - PROXY_CORRELATION**2) * own
-    return np.exp(np.clip(PROXY_VOLATILITY * np.sqrt(min(scenarios.horizon, 21)) * both, -1.0, 1.5))
+    days = min(scenarios.horizon, PROXY_MEMORY)
+    if not scenarios.is_forecast:
+        changes = PROXY_CORRELATION * moves / (volatility / np.sqrt(A_YEAR["day"]))
+    else:
+        surprises = (moves - moves.mean()) / (moves.std() or 1.0)
+        own = np.random.default_rng(zlib.crc32(name.encode())).permutation(surprises)
+        changes = PROXY_CORRELATION * surprises + np.sqrt(1 - PROXY_CORRELATION**2) * own
+        changes *= np.sqrt(days)
+    return np.asarray(np.exp(np.clip(PROXY_VOLATILITY * changes, *PROXY_BOUNDS)))
 
 
 def _completed(option: Option, series: AssetSeries, market: Market) -> Option:
@@ -174,7 +180,7 @@ def _completed(option: Option, series: AssetSeries, market: Market) -> Option:
 
 
 def _carries(series: AssetSeries, closes: Closes, left: FloatArray) -> FloatArray:
-    """A currency's own rate; or the dividend yield as stated, or else as the last year showed it."""
+    """A currency's own rate, or a stated dividend yield, or else that of the last year."""
     if series.local is None:
         return closes.curve(series.currency or "").at(left[:, None])[:, 0]
     if stated := closes.market.descriptions.column("dividend_yield").get(series.name):
@@ -189,9 +195,13 @@ def _carries(series: AssetSeries, closes: Closes, left: FloatArray) -> FloatArra
     return np.asarray(np.maximum(reinvested[now] - reinvested[then], 0.0))
 
 
-def _recent_volatility(series: AssetSeries, closes: Closes) -> FloatArray:
+def _recent_volatility(series: AssetSeries, currency: str, closes: Closes) -> FloatArray:
     market = closes.market
-    returns = market.model_returns[:, market.columns[series.name]]
+    own, fx = (
+        market.model_returns[:, market.columns[name]] if name in market.columns else 0.0
+        for name in (series.name, cash_name(currency))
+    )
+    returns = (1.0 + own) / (1.0 + fx) - 1.0
     squares = pd.Series(returns**2).rolling(PROXY_DAYS, 1).mean().ffill().bfill().to_numpy()
     yearly = np.sqrt(A_YEAR[market.period] * squares[closes.rows])
     return np.asarray(np.fmax(PROXY_LEVEL * yearly, 0.01))

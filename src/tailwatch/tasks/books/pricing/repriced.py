@@ -20,6 +20,7 @@ from tailwatch.tasks.ingest.levels import node_name
 from tailwatch.tasks.ingest.terms import Bond, Forward, Option, Terms
 from tailwatch.tasks.market.currencies import cash_name
 from tailwatch.tasks.market.scenarios import ScenarioSet
+from tailwatch.tasks.market.series import Mask
 
 AT_A_TIME = 256
 
@@ -55,6 +56,13 @@ class Repriced:
     @cached_property
     def places(self) -> dict[str, int]:
         return {each.name: place for place, each in enumerate(self.contracts)}
+
+    def where(self, chosen: Mask) -> list[str]:
+        return [self.contracts[place].name for place in np.flatnonzero(chosen)]
+
+    def ended(self) -> list[str]:
+        """Those that have matured or expired."""
+        return self.where(~(self.marks["exposure"] > 0))
 
     def only(self, names: Iterable[str]) -> "Repriced | None":
         places = [self.places[name] for name in names if name in self.places]
@@ -146,7 +154,7 @@ class Repriced:
         }
 
     def _curve_moves(self, scenarios: ScenarioSet, currency: str) -> tuple[FloatArray, FloatArray]:
-        """The maturities that the set has, and their absolute changes (n_scenarios, n_maturities)."""
+        """The maturities that the set has, and their changes (n_scenarios, n_maturities)."""
         nodes = self._nodes[currency]
         has = np.array([name in scenarios.factors.columns for name in nodes])
         has |= not has.any()

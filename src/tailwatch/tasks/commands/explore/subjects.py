@@ -92,7 +92,10 @@ def _held_book(
 
 
 def _book_returns(book: Book, market: Market, most_missing: float) -> FloatArray:
-    weights, gross = book.weights_on(market.columns), np.abs(book.weights).sum()
+    weights, gross = np.zeros(len(market.factors)), np.abs(book.weights).sum()
+    for asset, weight in book.items():
+        if own := [market.columns[name] for name in book.needs(asset) if name in market.columns]:
+            weights[own] += abs(weight) / len(own)
     held = np.flatnonzero(weights)
     if not len(held):
         raise InputError(f'On {book.as_of} "{book.portfolio}" holds no asset that has prices.')

@@ -36,7 +36,8 @@ class Problem:
 
         An optimiser's own holding that can no longer be bought is sold, outside any turnover cap.
         """
-        columns = np.flatnonzero(block.investable(day_book.as_of))
+        fixed = list(day_book.repriced.places) if day_book.repriced else []
+        columns = np.flatnonzero(block.investable(day_book.as_of) & ~np.isin(block.assets, fixed))
         assets = [block.assets[column] for column in columns]
         moves = scenarios.moves
         returns = moves if len(columns) == len(block.assets) else moves[:, columns]

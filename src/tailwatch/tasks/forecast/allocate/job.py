@@ -79,7 +79,15 @@ class AllocationJob:
     def _drifted(self, book: Book | None, day: Day) -> Book:
         if book is None:
             return Book(day.as_of, self.name, (), np.zeros(0), day.nav)
-        return replace(drifted_book(book, day.moves), as_of=day.as_of, nav=day.nav)
+        drifted = replace(drifted_book(book, day.moves), as_of=day.as_of, nav=day.nav)
+        if day.start is None or not (drifted.repriced or day.start.repriced):
+            return drifted
+        # Instruments are held fixed, so they are those of the held book as it is now.
+        weights = dict(drifted.linear.items())
+        weights |= dict(set(day.start.items()) - set(day.start.linear.items()))
+        assets = tuple(sorted(weights))
+        drifted = replace(drifted, assets=assets, weights=np.array([weights[a] for a in assets]))
+        return drifted.with_repriced(day.start.repriced)
 
     def _choose(self, scenarios: ScenarioSet, own: Book, day: Day) -> Book:
         problem = Problem.of(self.rules, self.block, day.start or own, scenarios, bool(day.start))
@@ -95,7 +103,8 @@ class AllocationJob:
             weights = problem.solve(self.rules.mandate, start, lots, generator)
         held = sorted(np.flatnonzero(weights).tolist(), key=problem.assets.__getitem__)
         assets = tuple(problem.assets[place] for place in held)
-        return Book(day.as_of, self.name, assets, weights[held], day.nav)
+        book = Book(day.as_of, self.name, assets, weights[held], day.nav)
+        return book.with_repriced(day.start.repriced if day.start else None)
 
     def _drift_notices(self, book: Book) -> list[Notice]:
         investable = np.ones(len(book.assets), bool)

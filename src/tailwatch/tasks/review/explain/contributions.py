@@ -12,6 +12,7 @@ from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.forecast.day import RiskDay
 from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Market
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow, HedgeRow
 from tailwatch.warehouse.forecasts import ForecastRow
 
@@ -39,7 +40,8 @@ class Contributions:
             together = pnl.by(places for *_, places in larger)
             alone = np.hstack([alone, stand_alone_es(together, np.ones(len(larger)), levels)])
         losing = np.count_nonzero(held * np.sign(weights) < 0, axis=1) / max(len(weights), 1)
-        tradable = np.flatnonzero(block.trading[block.dates.index(book.as_of)])
+        is_trading = block.trading[block.dates.index(book.as_of)]
+        tradable = np.flatnonzero(is_trading & ~block.factors.of_kinds(*LEVELS))
         largest = max(float(np.abs(weights).sum()), 1.0)
         for level, var, es, stand_alone in zip(
             headline.confidence, headline.var, headline.es, alone, strict=True

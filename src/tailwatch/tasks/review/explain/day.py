@@ -10,6 +10,7 @@ from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.review.explain.changes import Changes, StoredForecast
 from tailwatch.tasks.review.explain.contributions import Contributions
+from tailwatch.tasks.review.explain.instruments import sensitivities
 from tailwatch.tasks.review.explain.stress import Stress
 from tailwatch.tasks.review.explain.trades import Trades
 from tailwatch.tasks.review.optimised import frontier, store_track_record
@@ -33,6 +34,7 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     def explain(name: str, stored: StoredForecast) -> Explanation:
         found = contributions.explain(stored.book, stored.headline, stored.add_on)
         found.stress = stress.explain(stored.book)
+        found.sensitivities = list(sensitivities(days, stored.book, found.explanations))
         trades.explain(stored.book, found)
         if (mandate := settings.portfolios[name]).optimise:
             store_track_record(db, days.market, mandate, stored.book)

@@ -1,6 +1,7 @@
 """A day's positions through the stored history, and through the user's shocks."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -76,10 +77,18 @@ class Stress:
     def _history(self, book: Book) -> Iterator[StressRow]:
         (past, mean), market = self._past, self.days.market
         dates, weights = market.dates[1 : len(past) + 1], book.weights
-        columns = np.array([market.columns.get(asset, -1) for asset in book.assets])
+        names = set(book.linear.assets) | (set(book.factors) & market.columns.keys())
+        factors = market.factors.named(sorted(names))
+        columns = np.array([market.columns.get(asset, -1) for asset in factors.names])
         known = np.where(columns >= 0, past[:, columns], np.nan)
-        history = ScenarioSet(market.factors.named(book.assets), with_proxies(known, mean))
-        proxied = np.isnan(known) @ np.abs(weights) / np.abs(weights).sum()
+        history = ScenarioSet(factors, with_proxies(known, mean))
+        sizes: dict[tuple[int, ...], float] = defaultdict(float)
+        for asset, weight in zip(book.assets, np.abs(weights) / np.abs(weights).sum(), strict=True):
+            sizes[tuple(factors.columns[n] for n in book.needs(asset) if n in names)] += weight
+        is_missing = np.isnan(known)
+        proxied = np.column_stack([is_missing[:, own].any(axis=1) for own in sizes]) @ list(
+            sizes.values()
+        )
 
         def held_through(kind: str, name: str, first: int, end: int) -> StressRow:
             loss, worst = _loss(book, history.in_sequence(slice(first, end)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
-from tailwatch.tasks.books.revalue import drifted_book, revalue
+from tailwatch.tasks.books.revalue import drifted_book, revalue, what_happened
 from tailwatch.tasks.books.stored import books_on
 from tailwatch.tasks.desk.faults import FAULT
 from tailwatch.tasks.desk.settings.schema import Settings
@@ -64,7 +64,7 @@ class Trades:
         elif mandate.start_from and mandate.start_from in self.books:
             yield self.books[mandate.start_from], book
         elif own := books_on(self.days.db, market.day_before(book.as_of)).get(book.portfolio):
-            happened = market.realised(own.as_of, 1, own.assets, as_first_seen=True)
+            happened = what_happened(own, market, 1, as_first_seen=True)
             yield drifted_book(own, happened), book
 
     def _between(self, held: Book, target: Book) -> Iterator[TradeRow]:
