@@ -14,9 +14,10 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.books.pricing.needs import with_underlying
 from tailwatch.tasks.books.spellings import Listing, identifier_keys, listing_of
 from tailwatch.tasks.desk.text.doubts import quoted
+from tailwatch.tasks.desk.text.words import CURRENCIES
 from tailwatch.tasks.ingest import terms
 from tailwatch.tasks.ingest.positions.columns import IDENTIFIERS
-from tailwatch.tasks.ingest.positions.kinds import DEBT, TICKER
+from tailwatch.tasks.ingest.positions.kinds import DEBT, TICKER, may_be_issuer
 from tailwatch.tasks.ingest.symbols import bond_terms, option_terms, stated_terms
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions
@@ -61,11 +62,14 @@ class Identities:
         days = rows["date"].groupby(codes).unique()
         sharing = defaultdict(list)
         for line, held in zip(lines, days, strict=True):
-            if line.kind in ("asset", "future"):
-                sharing[line.asset].append((line, set(held)))
+            sharing[line.asset].append((line, set(held)))
         for same in sharing.values():
             for line, held in same:
-                self._tell_apart(line, [each for each, others in same if held & others])
+                beside = [each for each, others in same if held & others]
+                if line.kind in ("asset", "future"):
+                    self._tell_apart(line, [e for e in beside if e.kind in ("asset", "future")])
+                elif any((e.kind, e.terms) != (line.kind, line.terms) for e in beside):
+                    line.asset = _with_terms(line.asset, line.kind, line.terms)
 
         def column(values: list[Any]) -> Any:
             return pd.Series(values).to_numpy()[codes]
@@ -111,7 +115,11 @@ class Identities:
         return dict(found)
 
     def _line(self, row: Any) -> _Line:
-        line = _Line(row, row.asset, row.kind, terms.from_json(row.terms))
+        stated = terms.from_json(row.terms)
+        taken = (self.priced, self.aliases, CURRENCIES, [stated.get("underlying")])
+        if any(row.asset in names for names in taken):
+            row = row._replace(asset=_with_terms(row.asset, row.kind, stated))
+        line = _Line(row, row.asset, row.kind, stated)
         if row.kind == "cash" and not self._is_share_named_like_cash(row):
             return line
         if row.kind == "cash":
@@ -210,6 +218,8 @@ class Identities:
             spelt = {"bond": bond_terms, "option": option_terms}.get(line.kind)
             own = spelt(line.asset) if spelt else {}
             line.terms = own | stated_terms(line.asset, about) | line.terms
+        if line.kind == "forward" and (bought := row.market or row.currency):
+            line.terms.setdefault("currency", bought)
         if line.kind == "option":
             line.terms = with_underlying(line.terms, self.priced, self.aliases)
 
@@ -252,6 +262,15 @@ class Identities:
         name, market = self._about(line.asset, "name"), major(line.row.market)[0]
         is_named = bool(name) and _alike(name, line.row.name)
         return line.how.startswith("by d"), is_named, market == self._currency(line.asset)
+
+
+def _with_terms(name: str, kind: str, stated: terms.Stated) -> str:
+    """A bond or an option that is listed under a share's ticker must not share its name."""
+    if kind not in terms.TERMS or not may_be_issuer(name):
+        return name
+    parts = [stated.get(term) for term in ("against", "coupon", "maturity", "expiry", "strike")]
+    said = [f"{each:g}" if isinstance(each, float) else each for each in parts if each is not None]
+    return " ".join([name, *said, stated.get("right", kind)])
 
 
 def _apart(row: Any) -> str:

@@ -12,8 +12,10 @@ from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.distribution import Sample
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.pricing.marks import Closes
-from tailwatch.tasks.ingest.terms import Terms
+from tailwatch.tasks.books.pricing.options import seen_change, volatility_factor
+from tailwatch.tasks.ingest.terms import Option, Terms
 from tailwatch.tasks.market import Block, Market, ScenarioSet
+from tailwatch.tasks.market.factors import Factor, Factors
 
 # By day and portfolio, the quote of each instrument, which is known by its name and terms.
 Quotes = Mapping[tuple[date, str], Mapping[tuple[str, Terms], float]]
@@ -115,6 +117,13 @@ def what_happened(
         rows, prices = closes.quotes(each.name, later.get((each.name, each.terms), np.nan))
         if rows[0] == row and prices[0] >= 0 and each.kind != "forward":
             quotes[each.name] = float(prices[0])
+    ends = closes.on(np.array([market.rows[book.as_of], row]))
+    proxies = {
+        Factor(volatility_factor(terms), "volatility"): seen_change(terms, currency, ends)
+        for _, terms, currency in book.repriced.contracts
+        if isinstance(terms, Option) and not terms.volatility
+    }
+    happened = happened.beside(Factors(proxies), np.array([list(proxies.values())]))
     return replace(happened, quotes=quotes)
 
 

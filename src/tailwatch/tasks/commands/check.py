@@ -20,7 +20,7 @@ from tailwatch.tasks.desk.text.doubts import quoted
 from tailwatch.tasks.forecast.allocate.rules import describe_optimiser
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios, open_portfolios
 from tailwatch.tasks.ingest.positions.file import NUMBERS
-from tailwatch.tasks.ingest.terms import from_json
+from tailwatch.tasks.ingest.terms import TERMS, from_json
 from tailwatch.tasks.market import Market, Timeline
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.market import Finding, stored_findings
@@ -38,7 +38,7 @@ def check_desk(desk: Desk, lines: bool = False) -> Iterator[str]:
         for name, file in inputs.positions.items():
             if isinstance(file, PositionsFile):
                 yield from _matches(name, file)
-                yield from _lines(name, file) if lines else ()
+                yield from _lines(name, file, bool(settings.data.curves)) if lines else ()
         yield from _market(inputs.market)
         yield from _findings(stored_findings(db))
         timeline = Timeline.planned(db, inputs.market, settings, None)
@@ -69,7 +69,7 @@ def _matches(portfolio: str, file: PositionsFile) -> Iterator[str]:
         yield f"  ... and {len(rows) - SHOWN_FILES:,} more. For all: tailwatch check --lines"
 
 
-def _lines(portfolio: str, file: PositionsFile) -> Iterator[str]:
+def _lines(portfolio: str, file: PositionsFile, has_curves: bool) -> Iterator[str]:
     """What became of each line that is not empty, and why."""
     told = [(name, line, f"left out: {why}") for name, line, why in file.reading.left_out]
     firsts: dict[tuple[object, ...], int] = {}
@@ -87,7 +87,7 @@ def _lines(portfolio: str, file: PositionsFile) -> Iterator[str]:
         parts += [f"in {row.currency}"] * bool(row.currency)
         parts += [f"on {row.date.date()}"] if file.is_dated else []
         parts += [f"read from {quoted(row.written)} {row.matched}"] * bool(row.matched)
-        if not row.is_priced and row.kind != "cash":
+        if not row.is_priced and row.kind != "cash" and not (has_curves and row.kind in TERMS):
             parts.append("no prices" if row.kind in ("asset", "future") else "not measured")
         first = firsts.setdefault((row.file, row.date, row.asset, row.kind), row.line)
         parts += [f"added to line {first}"] * (first != row.line)

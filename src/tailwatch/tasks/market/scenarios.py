@@ -51,6 +51,10 @@ class ScenarioSet:
                 moves[:, column] = fx if "fx" in kinds else (moves[:, column] - fx) / (1.0 + fx)
         return replace(self, moves=moves, quotes={}, moves_volatility="volatility" in kinds)
 
+    def beside(self, factors: Factors, moves: FloatArray) -> "ScenarioSet":
+        both = Factors((*self.factors, *factors))
+        return replace(self, factors=both, moves=np.hstack([self.moves, moves]))
+
     def in_sequence(self, rows: slice = slice(None)) -> "ScenarioSet":
         """The one scenario in which these follow each other."""
         steps = self.moves[rows]

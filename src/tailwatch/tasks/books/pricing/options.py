@@ -63,11 +63,7 @@ def mark_option(
     ):
         if today.time <= 0:
             continue
-        ratio = (
-            ratios[row]
-            if option.volatility
-            else ratios[row] * quoted[row][0].volatility / today.volatility
-        )
+        ratio = ratios[row]
         today = replace(today, volatility=today.volatility * (1.0 if np.isnan(ratio) else ratio))
         for field, figure in zip(_GREEKS, today.greeks(), strict=True):
             mark[field] = figure
@@ -140,6 +136,13 @@ def option_gains(
 
 def volatility_factor(option: Option) -> str:
     return f"volatility:{option.volatility or option.underlying}"
+
+
+def seen_change(option: Option, currency: str, ends: Closes) -> float:
+    """Of the volatility of an option with no series, from one close to another."""
+    series = ends.series(option.underlying or "")
+    first, last = _recent_volatility(series, currency, ends) if series else (1.0, 1.0)
+    return float(last / first - 1.0)
 
 
 def _proxy_change(

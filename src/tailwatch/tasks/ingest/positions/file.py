@@ -19,7 +19,7 @@ from tailwatch.tasks.ingest.numbers import loose_number
 from tailwatch.tasks.ingest.positions import accounts, amounts, columns, days, sides, sums, tables
 from tailwatch.tasks.ingest.positions.balances import add_balances
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
-from tailwatch.tasks.ingest.positions.kinds import TICKER, classify, names_cash
+from tailwatch.tasks.ingest.positions.kinds import classify, may_be_issuer, names_cash
 from tailwatch.tasks.ingest.positions.wide import read_wide, runs_across, wide_header
 from tailwatch.tasks.ingest.readings import PositionsReading
 from tailwatch.tasks.ingest.symbols import bond_terms, option_terms
@@ -215,16 +215,10 @@ def _said(sheet: Sheet, table: Table) -> str:
 
 
 def _own_name(entry: Entry) -> str:
-    """A bond or an option that is listed under a share's ticker must not share its name."""
-    asset, name, stated = entry.asset, entry.text("name"), entry.terms
-    is_issuer = TICKER.fullmatch(asset) or not re.search(r"\d", asset)
-    if entry.kind not in terms.TERMS or not is_issuer or re.fullmatch(r"[A-Z]+\d+[A-Z]?", asset):
-        return asset
-    if option_terms(name) or bond_terms(name):
-        return asset_name(name, "")
-    parts = [stated.get(term) for term in ("against", "coupon", "maturity", "expiry", "strike")]
-    said = [f"{each:g}" if isinstance(each, float) else each for each in parts if each is not None]
-    return " ".join([asset, *said, stated.get("right", entry.kind)])
+    """A bond or an option under its issuer's name goes by a description that has its terms."""
+    name = entry.text("name")
+    is_described = entry.kind in terms.TERMS and (option_terms(name) or bond_terms(name))
+    return asset_name(name, "") if is_described and may_be_issuer(entry.asset) else entry.asset
 
 
 def _reading(sheet: Sheet) -> PositionsReading:

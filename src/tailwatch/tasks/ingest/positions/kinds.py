@@ -241,3 +241,8 @@ def _complete_terms(entry: Entry) -> None:
             entry.terms["feature"] = feature
     else:
         entry.terms = {}
+
+
+def may_be_issuer(name: str) -> bool:
+    is_plain = TICKER.fullmatch(name) or not re.search(r"\d", name)
+    return bool(is_plain) and not re.fullmatch(r"[A-Z]+\d+[A-Z]?", name)
