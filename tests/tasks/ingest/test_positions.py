@@ -79,7 +79,7 @@ def test_kinds_by_label_and_by_setting(held):
 
 def test_sections_and_subtotals(held):
     text = "asset,value\nEquities\nA,1\nB,2\nTotal Equities,3\nOptions\nA,4\nSubtotal,4\nTotal,7"
-    assert held(text, "kind") == [["A", "asset"], ["B", "asset"], ["A option", "option"]]
+    assert held(text, "kind") == [["A", "asset"], ["B", "asset"], ["A", "option"]]
 
 
 def test_a_holding_that_is_named_like_a_total_stays(held):
