@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tailwatch.tasks.desk.settings.sources import Source
 
 log = logging.getLogger(__name__)
+_OF_LEVELS = ("unit", "currency", "kind", "frequency")  # what a file means, not how it is read
 
 
 def _flag(metavar: str, purpose: str) -> Any:
@@ -110,7 +111,7 @@ def _listed_options(file: str, folder: Path, desk: Path) -> dict[str, Any]:
     # Not validated as a whole: a fault elsewhere in the settings should not stop this command.
     data = _lowered(_lowered(read_toml(path)).get("data"))
     name = os.path.relpath(folder / file, desk)
-    for given in (data.get("prices"), data.get("rates")):
+    for given in map(data.get, ("prices", "rates", "curves", "spreads", "volatilities")):
         for options in map(_lowered, given if isinstance(given, list) else [given]):
             pattern = str(options.get("path", ""))
             relative = os.path.relpath(desk / pattern, desk)
@@ -118,7 +119,9 @@ def _listed_options(file: str, folder: Path, desk: Path) -> dict[str, Any]:
                 pattern and (fnmatch(name, relative) or str(Path(name).parent) == relative)
             ):
                 log.info("With the options in %s", path.name)
-                return options
+                own = {key: each for key, each in options.items() if key not in _OF_LEVELS}
+                is_level = not any(given is data.get(key) for key in ("prices", "rates"))
+                return own | {"are_prices": True} if is_level else options
     return {}
 
 

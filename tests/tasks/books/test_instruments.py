@@ -246,6 +246,25 @@ def test_a_maturity_that_comes_and_goes_is_no_move_and_a_bad_print_is_found(tmp_
     assert "basis points" in found[0][2]
 
 
+def test_a_file_names_a_spread_for_all_but_governments_and_tickers_are_kept_apart(tmp_path):
+    lines = """AAA,bond,10,100,4,2030-01-01,USD,,,,,
+US Treasury note,bond,10,100,4,2030-01-01,USD,,,,,
+TWIN,bond,10,100,4,2030-01-01,USD,,,,,
+TWIN,bond,10,100,5,2030-01-01,USD,UNUSED,,,,"""
+    book = '[portfolios.book]\npositions = { path = "book.csv", spread = "IG" }\n'
+    settings = f"[schedule]\nstart = {LAST}\n{book}"
+    desk = quick_desk(tmp_path, PRICES, settings, DATA, **files(lines, LAST))
+    desk.run()
+    rows = desk.rows("SELECT asset, terms FROM valuations")
+    spreads = {asset: json.loads(terms).get("spread") for asset, terms in rows}
+    assert spreads == {
+        "AAA 4 2030-01-01 bond": "IG",
+        "US Treasury note": None,
+        "TWIN 4 2030-01-01 bond": "IG",
+        "TWIN 5 2030-01-01 bond": "UNUSED",
+    }
+
+
 def test_maturities_are_read_as_their_publishers_write_them():
     headings = ("3 Mo", "1.5 Month", "10Y", "DGS10", "DGS3MO", "SR_1Y6M", "SVENY05", "0.5", "Rate")
     assert list(map(maturity_of, headings)) == [0.25, 0.125, 10, 10, 0.25, 1.5, 5, 0.5, None]

@@ -27,10 +27,11 @@ class Schedule:
     @cached_property
     def payments(self) -> FloatArray:
         """At `dates[1:]`, with the redemption."""
-        periods = np.arange(len(self.dates) - 1)
-        amounts = self._interest(periods, self.dates[1:])
-        if self.day_count in ("30/360", "30e/360"):  # February's end makes no coupon smaller
-            amounts[self.dates[:-1] >= self.issued] = self.coupon / self.frequency
+        amounts = np.full(len(self.dates) - 1, self.coupon / self.frequency)
+        # Whole periods pay alike, unless days are counted against a year of fixed length.
+        is_counted = (self.dates[:-1] < self.issued) | (self.day_count in ("act/360", "act/365"))
+        if len(periods := np.flatnonzero(is_counted)):
+            amounts[periods] = self._interest(periods, self.dates[periods + 1])
         amounts[-1] += 100.0
         return amounts
 

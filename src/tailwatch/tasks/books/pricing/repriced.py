@@ -22,7 +22,7 @@ from tailwatch.tasks.market.currencies import cash_name
 from tailwatch.tasks.market.scenarios import ScenarioSet
 from tailwatch.tasks.market.series import Mask
 
-AT_A_TIME = 256
+AT_A_TIME = 128  # rows of scenarios, which keeps memory flat
 
 
 class Contract(NamedTuple):
@@ -104,10 +104,13 @@ class Repriced:
             if mix is not None:
                 rows[0] += (mix[places] @ table) @ changes
                 return
-            for first in range(0, len(places), AT_A_TIME):  # keeps memory flat
-                rows[places[first : first + AT_A_TIME]] += (
-                    table[first : first + AT_A_TIME] @ changes
-                )
+            # In order of last payment, so that short bonds skip the far end of the table.
+            widths = table.shape[1] - (table[:, ::-1] != 0).argmax(axis=1)
+            for some in np.array_split(np.argsort(widths), 1 + len(places) // AT_A_TIME):
+                width = widths[some[-1]]
+                gains = np.dot(table[some, :width], changes[:width])
+                for place, gain in zip(places[some].tolist(), gains, strict=True):
+                    rows[place] += gain
 
         def rate_move(currency: str, time: float) -> FloatArray:
             maturities, changes = moves(currency)
@@ -125,8 +128,8 @@ class Repriced:
             discounts = discount_changes(maturities, changes + widening[:, None], used).T
             add(
                 places,
-                np.column_stack([table[:, used], -today]),
-                np.vstack([discounts * fx, fx**0]),
+                np.column_stack([-today, table[:, used]]),
+                np.vstack([fx**0, discounts * fx]),
             )
             if spread and scenarios.is_forecast:
                 durations = flows.totals(flows.values(curve) * flows.times)

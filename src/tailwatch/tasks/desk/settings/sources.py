@@ -156,6 +156,7 @@ class PositionsSource(FileOptions):
     unused_columns: Many[Column] = ()
     holds: Literal["quantity", "value", "weight"] | None = None  # with a column for each asset
     lots: Literal["add", "skip"] | None = None  # lines that add up to another of their holding
+    spread: str | None = None  # for bonds that name none, and are no government's
     trades: bool = False  # the lines are all the trades ever made
     same_day: Literal["add", "last"] | None = None  # of several files
     keep: bool = True  # False: earlier deliveries are not used

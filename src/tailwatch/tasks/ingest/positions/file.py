@@ -26,6 +26,10 @@ from tailwatch.tasks.ingest.symbols import bond_terms, option_terms
 from tailwatch.tasks.ingest.tables import only_grid
 
 NUMBERS = (*AMOUNTS, "multiplier", "price")
+_GOVERNMENT = re.compile(
+    r"\b(treasur(y|ies)|government|govt|sovereign|ust|gilts?|bund\w*|(US)?912\w{6,7})\b|^T \d",
+    re.IGNORECASE | re.MULTILINE,
+)
 _OWN_TEXTS = ("asset", "kind", "label", "basis", "currency", "market")
 _CELL_TEXTS = ("name", "exchange", *columns.IDENTIFIERS)
 TEXTS = ("file", *_OWN_TEXTS, *_CELL_TEXTS, "terms")
@@ -73,6 +77,7 @@ def _read_tables(sheet: Sheet, proposed: bool) -> None:
     for table in _filled(sheet):
         _read_terms(sheet, table)
         classify(sheet, table)
+        _give_spread(sheet, table)
         sides.read_sides(sheet, table)
     _refuse_gaps(sheet)
     tables.refuse_repeats(sheet)
@@ -156,6 +161,12 @@ def _read_terms(sheet: Sheet, table: Table) -> None:
         for each, value in zip(given, values, strict=True):
             if value is not None:
                 each.terms[term] = value
+
+
+def _give_spread(sheet: Sheet, table: Table) -> None:
+    for each in table.entries if sheet.source.spread else ():
+        if each.kind == "bond" and not _GOVERNMENT.search("\n".join(each.cells)):
+            each.terms.setdefault("spread", sheet.source.spread)
 
 
 def _term_days(sheet: Sheet, table: Table, term: str, given: list[Entry]) -> list[str | None]:

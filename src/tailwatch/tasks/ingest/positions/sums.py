@@ -15,6 +15,7 @@ from tailwatch.tasks.ingest.positions.columns import spaced
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
 from tailwatch.tasks.ingest.positions.kinds import TICKER, is_heading, names_cash
 from tailwatch.tasks.ingest.symbols import option_terms
+from tailwatch.tasks.ingest.terms import HEADINGS
 
 ROUNDING, LOOSELY = 0.0005, 0.01
 _SECURITY = re.compile(r"\b(return|fund|etf|index|inc|corp|sa|se|plc|ltd|adr|energies)\b", re.I)
@@ -195,6 +196,8 @@ def _unmarked_lots(sheet: Sheet, table: Table) -> dict[Entry, str]:
             name = "value" if isnan(whole.quantity) else "quantity"
             if not near(sum(getattr(each, name) for each in parts), getattr(whole, name), 1e-6):
                 continue
+            if any(_is_another(each, whole) for each in parts):
+                break
             if whole.asset and (
                 sheet.source.lots == "skip" or all(_shape(each) != _shape(whole) for each in parts)
             ):
@@ -206,6 +209,11 @@ def _unmarked_lots(sheet: Sheet, table: Table) -> dict[Entry, str]:
                 )
             break
     return found
+
+
+def _is_another(part: Entry, whole: Entry) -> bool:
+    """Under one name, a bond or an option with other terms is no lot."""
+    return any(part.text(term) not in ("", whole.text(term)) for term in HEADINGS)
 
 
 def _shape(entry: Entry) -> list[int]:
