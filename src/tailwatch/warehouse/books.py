@@ -39,14 +39,19 @@ def portfolio_definitions(db: Database) -> list[tuple[str, str, date, date]]:
     )
 
 
-def position_rows(db: Database, day: date, portfolio: str) -> list[tuple[Any, ...]]:
+def position_rows(
+    db: Database, first: date, last: date, portfolio: str | None, with_assets: bool
+) -> list[tuple[Any, ...]]:
     return db.rows(
-        """SELECT asset, kind, risks, currency, label, terms, quoted_on,
+        """SELECT as_of, portfolio, asset, kind, risks, currency, label, terms, quoted_on,
             quantity, value, weight, quote
-        FROM store.positions WHERE superseded_in IS NULL AND as_of = $day AND portfolio = $name
-        ORDER BY rowid""",
-        day=day,
+        FROM store.positions WHERE superseded_in IS NULL AND as_of BETWEEN $first AND $last
+            AND portfolio = coalesce($name, portfolio) AND ($with_assets OR kind <> 'asset')
+        ORDER BY as_of, portfolio, rowid""",
+        first=first,
+        last=last,
         name=portfolio,
+        with_assets=with_assets,
     )
 
 

@@ -109,6 +109,46 @@ class DependenceRow:
     tail_dependence: float
 
 
+@dataclass(frozen=True)
+class MemberRow:
+    member: str
+    confidence: float
+    var: float
+    es: float
+    stand_alone_var: float
+    stand_alone_es: float
+
+
+@dataclass(frozen=True)
+class GroupExposureRow:
+    attribute: str
+    member: str
+    long: float
+    short: float
+
+
+@dataclass(frozen=True)
+class BenchmarkRow:
+    benchmark: str
+    beta: float | None
+    tracking_error: float
+
+
+@dataclass(frozen=True)
+class LiquidityRow:
+    asset: str
+    quantity: float
+    volume: float
+    volume_share: float
+
+
+@dataclass(frozen=True)
+class PositionChangeRow:
+    asset: str
+    trade: float
+    quantity: float | None
+
+
 @dataclass
 class Explanation:
     """Of one portfolio. Each field is named as its table."""
@@ -120,6 +160,11 @@ class Explanation:
     stress: list[StressRow] = field(default_factory=list)
     trades: list[TradeRow] = field(default_factory=list)
     trade_lists: list[TradeListRow] = field(default_factory=list)
+    member_contributions: list[MemberRow] = field(default_factory=list)
+    group_exposures: list[GroupExposureRow] = field(default_factory=list)
+    benchmark_risk: list[BenchmarkRow] = field(default_factory=list)
+    liquidity: list[LiquidityRow] = field(default_factory=list)
+    position_changes: list[PositionChangeRow] = field(default_factory=list)
     frontiers: list[FrontierRow] = field(default_factory=list)
     sensitivities: list[SensitivityRow] = field(default_factory=list)
 

@@ -25,6 +25,16 @@ def open_forecasts(db: Database, first: date, last: date) -> pd.DataFrame:
     )
 
 
+def replace_position_pnl(db: Database, rows: pd.DataFrame) -> None:
+    with db.incoming(rows):
+        db.execute(
+            """DELETE FROM store.position_pnl p
+            USING (SELECT DISTINCT as_of, portfolio FROM incoming) i
+            WHERE p.as_of = i.as_of::DATE AND p.portfolio = i.portfolio"""
+        )
+    db.insert("position_pnl", rows)
+
+
 def reopen_from(db: Database, first: date) -> None:
     """Forget the outcomes and reviews that rest on returns from `first` on."""
     db.delete_from(first, "outcomes", "first_returns", column="date")

@@ -99,8 +99,7 @@ class Book:
     def cash(self) -> float:
         """The share of net asset value in base cash. A future ties up none, and a bond is none."""
         cash = 1.0 - float(self.weights.sum())
-        held = self.positions
-        for each, weight in zip(held.instruments, held.weights, strict=True) if held else ():
+        for each, weight in self.lines():
             if each.kind in ("future", "forward") and each.risks:
                 cash += weight * sum(sign for _, sign in each.risks)
             elif not each.is_measured and not np.isnan(weight):
@@ -115,6 +114,11 @@ class Book:
 
     def items(self) -> Iterable[tuple[str, float]]:
         return zip(self.assets, self.weights.tolist(), strict=True)
+
+    def lines(self) -> Iterable[tuple[Instrument, float]]:
+        """Its positions before they were netted, if they are known, with their weights."""
+        held = self.positions
+        return zip(held.instruments, held.weights.tolist(), strict=True) if held else ()
 
     def outside(self, columns: Mapping[str, int]) -> dict[str, float]:
         """The weights of the factors that have no column."""

@@ -37,11 +37,14 @@ class Contracts:
     def of(cls, db: Database, settings: Settings, market: Market, portfolio: str) -> "Contracts":
         """The positions that a portfolio holds or starts from outrank the assets file."""
         held = settings.portfolios[portfolio].start_from or portfolio
-        own = json.loads(runs.state(db, _FACT) or "{}").get(held, {})
+        kept = json.loads(runs.state(db, _FACT) or "{}")
         stated = pd.Series(market.descriptions.column("multiplier"), dtype=object)
         multipliers = pd.to_numeric(stated, errors="coerce").dropna().to_dict()
-        futures = {*own.get("futures", ()), *market.descriptions.of_type("future")}
-        return cls(frozenset(futures), multipliers | own.get("multipliers", {}))
+        futures = market.descriptions.of_type("future")
+        for own in filter(None, map(kept.get, (held, *settings.descendants(held)))):
+            futures.update(own["futures"])
+            multipliers |= own["multipliers"]
+        return cls(frozenset(futures), multipliers)
 
     def price(self, asset: str, market: Market, row: int) -> float:
         """Of one traded unit in the base currency. NaN without a price or a future's multiplier."""

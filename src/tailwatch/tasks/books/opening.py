@@ -1,6 +1,6 @@
 """Opening a portfolio before the work starts: its books, its last day, and its warnings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
@@ -13,6 +13,7 @@ from tailwatch.tasks.books.book import Book, Holdings
 from tailwatch.tasks.books.callouts import closing_time_notices, coverage_notices, name_shares
 from tailwatch.tasks.books.delivered import Deliveries
 from tailwatch.tasks.books.inputs import Inputs
+from tailwatch.tasks.books.members import of_members
 from tailwatch.tasks.books.positions import from_positions
 from tailwatch.tasks.books.rules import equal_weights, value_weights
 from tailwatch.tasks.books.sorts import sorted_weights
@@ -78,6 +79,25 @@ class Opener:
             )
             notices.append(Notice(last_day, last_day, SOURCE_DOWN, message, "error", name))
         return held, last_day, notices
+
+    def open_sum(
+        self, name: str, members: Mapping[str, tuple[Holdings, date, list[Notice]]]
+    ) -> tuple[Holdings, date, list[Notice]]:
+        """Of opened members. It waits for the latest of them, since a part is no total."""
+        held = of_members(self.db, name, {member: each[0] for member, each in members.items()})
+        day, notices = min(each[1] for each in members.values()), []
+        for member, (_, _, own) in members.items():
+            for late in (each for each in own if each.kind == LATE_PRICES):
+                message = f'Its member "{member}" is late. {late.message}'
+                notices.append(Notice(day, late.until, LATE_PRICES, message, portfolio=name))
+        stored = books_on(self.db, day).get(name)
+        if stored and not _same(stored, held.book_on(day)):
+            message = (
+                f"The members have changed since the forecast of {day} was made. It stands. To "
+                f"replace it: tailwatch run --restate-from {day}"
+            )
+            notices.append(Notice(day, day, POSITIONS_CHANGED, message, portfolio=name))
+        return held, day, notices
 
     def _deliveries(self, name: str) -> Deliveries:
         inputs, today = self.inputs, self.timeline.dates[-1]

@@ -54,6 +54,17 @@ class Pnl:
         """(n_scenarios, n_held), which adds up to the total."""
         return self.returns * self.book.weights
 
+    def by_position(self) -> FloatArray:
+        """As `by_asset`, but a foreign future takes back the cash that it is set against."""
+        gains, places = self.by_asset(), {name: at for at, name in enumerate(self.book.assets)}
+        for each, weight in self.book.lines():
+            for cash, sign in each.risks[1:]:
+                if each.name in places and cash in places:
+                    gain = sign * weight * self.returns[:, places[cash]]
+                    gains[:, places[each.name]] += gain
+                    gains[:, places[cash]] -= gain
+        return gains
+
     def by(self, groups: Iterable[list[int]]) -> FloatArray:
         """(n_scenarios, n_groups), for groups of places in the book."""
         return np.column_stack([self.returns[:, each] @ self.book.weights[each] for each in groups])

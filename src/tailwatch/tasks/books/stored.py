@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tailwatch.tasks.books.book import Book, Instrument, Positions
+from tailwatch.tasks.books.exposures import all_cash, sides
 from tailwatch.tasks.books.pricing.stored import store_repriced, stored_repriced, terms_text
 from tailwatch.tasks.ingest.terms import from_json, make_terms
 from tailwatch.warehouse.books import book_rows, position_rows
@@ -38,8 +41,19 @@ def books_on(db: Database, day: date) -> dict[str, Book]:
 
 def with_positions(db: Database, book: Book) -> Book:
     """A stored book with its lines, terms and quotes, if it came from a positions file."""
-    if not (rows := position_rows(db, book.as_of, book.portfolio)):
-        return book
+    rows = position_rows(db, book.as_of, book.as_of, book.portfolio, with_assets=True)
+    return _with_rows(book, [row[2:] for row in rows]) if rows else book
+
+
+def books_with_other_lines(db: Database, first: date, last: date) -> dict[tuple[date, str], Book]:
+    """With the few lines that say more than the weights do: all but those of plain assets."""
+    books, rows = stored_books(db, first, last), position_rows(db, first, last, None, False)
+    for key, own in groupby(rows, lambda row: row[:2]):
+        books[key] = _with_rows(books[key], [row[2:] for row in own])
+    return books
+
+
+def _with_rows(book: Book, rows: Sequence[tuple[Any, ...]]) -> Book:
     instruments = tuple(
         Instrument(
             name,
@@ -64,11 +78,15 @@ def store_books(db: Database, books: Sequence[Book], run_id: int, **about: str) 
     """Days of one portfolio. `about` has its kind, description and definition."""
     dates = np.array([book.as_of for book in books], "datetime64[D]")
     same = {"portfolio": books[0].portfolio, "run_id": run_id}
+    long, short = zip(*map(sides, books), strict=True)
     days = {
         "as_of": dates,
         "nav": [book.nav for book in books],
         "back_cast": [book.back_cast for book in books],
         "cash": [book.cash for book in books],
+        "long": long,
+        "short": short,
+        "all_cash": list(map(all_cash, books)),
     }
     db.insert("books", days, **about, **same)
     weights = {

@@ -77,7 +77,9 @@ def what_if(
 def _chosen(settings: Settings, portfolio: str | None) -> str:
     names = list(settings.portfolios)
     if portfolio is None:
-        held = [name for name in names if settings.portfolios[name].positions] or names
+        held = [n for n, each in settings.portfolios.items() if each.positions or each.members]
+        members = {member for name in held for member in settings.descendants(name)}
+        held = [name for name in held if name not in members] or names
         if len(held) > 1:
             raise InputError(f"Say which portfolio with --portfolio: {', '.join(names)}.")
         return held[0]

@@ -7,6 +7,7 @@ from tailwatch.errors import InputError
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.tasks.books.book import Holdings
 from tailwatch.tasks.books.inputs import Inputs
+from tailwatch.tasks.books.members import MemberError
 from tailwatch.tasks.books.opening import Opener
 from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
@@ -34,6 +35,12 @@ class OpenPortfolios:
     def describe_faults(self) -> str:
         return "\n".join(f"portfolios.{each.portfolio}: {each.message}" for each in self.faults)
 
+    def member(self, name: str) -> tuple[Holdings, date, list[Notice]]:
+        own = [each for each in self.notices if each.portfolio == name]
+        if name not in self.held:
+            raise InputError(f'Its member "{name}" could not be read. {own[-1].message}')
+        return self.held[name], self.last_days[name], own
+
     def notices_on(self, portfolio: str, day: date) -> list[Notice]:
         return [n for n in self.notices if n.portfolio == portfolio and n.as_of <= day <= n.until]
 
@@ -47,12 +54,17 @@ def open_portfolios(db: Database, inputs: Inputs, timeline: Timeline) -> OpenPor
     for name, portfolio in settings.portfolios.items():
         if portfolio.optimise:
             caps.require_desk(f"portfolios.{name}.model", portfolio.model, timeline.block(last))
-    # Held portfolios first, since an optimiser may start from one.
+    # Members come before their sum, and optimisers last, since one may start from a held book.
     for name, portfolio in sorted(
-        settings.portfolios.items(), key=lambda each: bool(each[1].optimise)
+        settings.portfolios.items(),
+        key=lambda each: (bool(each[1].optimise), len(settings.descendants(each[0]))),
     ):
         try:
-            held, last_day, notices = opener.open(name, portfolio, late)
+            if portfolio.members:
+                members = {member: opened.member(member) for member in portfolio.members}
+                held, last_day, notices = opener.open_sum(name, members)
+            else:
+                held, last_day, notices = opener.open(name, portfolio, late)
             block, book = timeline.block(last_day), held.book_on(last_day)
             caps.require_headline(settings.models.headline, block, book)
             if start := portfolio.start_from:
@@ -64,6 +76,8 @@ def open_portfolios(db: Database, inputs: Inputs, timeline: Timeline) -> OpenPor
                 if start:
                     notices += _unreachable(db, timeline, optimiser, opened.held[start], last_day)
                 opened.optimisers[name] = optimiser
+        except MemberError:
+            raise
         except (InputError, AllocationError) as error:
             opened.notices.append(fault(Failure.of(error), [last], name))
             continue

@@ -22,6 +22,11 @@ def cash_name(currency: str) -> str:
     return f"{currency} cash"
 
 
+def cash_currency(name: str) -> str | None:
+    """EUR of "EUR cash", and None of any other kind of name."""
+    return name[:3] if name[3:] == cash_name("") and name[:3].isupper() else None
+
+
 def factor_name(name: str, known: Container[str]) -> str:
     """The code EUR means "EUR cash" everywhere, unless it has prices of its own."""
     return cash_name(name) if name not in known and cash_name(name) in known else name

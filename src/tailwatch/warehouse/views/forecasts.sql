@@ -2,7 +2,7 @@
 CREATE VIEW portfolios AS SELECT
     as_of,  -- The close at which the portfolio is held.
     portfolio,  -- Its name in the settings.
-    kind,  -- equal, value, sorted, positions or optimised.
+    kind,  -- equal, value, sorted, positions, optimised or members.
     description,  -- How its weights are chosen, in words.
     nav,  -- Net asset value in the base currency; NULL if unknown.
     cash,  -- The fraction of net asset value in cash of the base currency. A future's notional takes none.
@@ -34,7 +34,7 @@ FROM (
     UNION ALL BY NAME
     SELECT as_of, portfolio, asset, weight, weight * nav AS value,
         if(regexp_full_match(asset, '[A-Z]{3} cash'), 'cash', 'asset') AS kind
-    FROM main.weights JOIN main.portfolios p USING (as_of, portfolio) WHERE p.kind <> 'positions'
+    FROM main.weights JOIN main.portfolios p USING (as_of, portfolio) WHERE p.kind NOT IN ('positions', 'members')
 ) GROUP BY as_of, portfolio, asset, kind, currency;
 
 -- Fitted parameters at each refit.

@@ -1,11 +1,12 @@
 """The `[portfolios.NAME]` tables."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tailwatch.tasks.desk.settings.base import Many
+from tailwatch.tasks.desk.settings.base import Many, nearest
 from tailwatch.tasks.desk.settings.email import Address
 from tailwatch.tasks.desk.settings.limits import Limit
 from tailwatch.tasks.desk.settings.mandate import Mandate
@@ -41,6 +42,7 @@ class Portfolio(Mandate):
     within: Literal["equal", "value"] = "equal"
     market_index: str | None = None
     positions: PositionsSource | None = None
+    members: Annotated[Many[str], Field(min_length=1)] | None = None
     max_age_days: int = Field(default=7, ge=0)
     nav: float | None = Field(default=None, gt=0)
     nav_file: PnlSource | None = None  # `nav`, where it is given as a file of dated amounts
@@ -55,6 +57,11 @@ class Portfolio(Mandate):
         return bool(self.optimise) if self.add_on is None else self.add_on
 
     @property
+    def may_have_nav(self) -> bool:
+        """Only its file tells if positions have one."""
+        return bool(self.nav or self.nav_file or self.positions or self.members)
+
+    @property
     def is_sorted(self) -> bool:
         return self.weights not in (None, "equal", "value")
 
@@ -62,7 +69,7 @@ class Portfolio(Mandate):
     def definition(self) -> str:
         """What decides the weights, apart from data. A held book may change freely."""
         if not (self.optimise or self.is_sorted):
-            return self.weights or "positions"
+            return self.weights or ("members" if self.members else "positions")
         return self.model_dump_json(exclude=_NOT_WEIGHTS, exclude_defaults=True)
 
     @model_validator(mode="before")
@@ -77,15 +84,19 @@ class Portfolio(Mandate):
     def _one_kind(self) -> Self:
         if self.nav_file and (self.optimise or self.nav):
             raise ValueError('An optimiser\'s "nav" is one number, and no portfolio has two.')
-        if [self.weights, self.positions, self.optimise].count(None) != 2:
-            raise ValueError('Give exactly one of "weights", "positions" and "optimise".')
+        if [self.weights, self.positions, self.optimise, self.members].count(None) != 3:
+            raise ValueError(
+                'Give exactly one of "weights", "positions" and "optimise", or else "members".'
+            )
+        if self.members and (self.nav or self.nav_file):
+            raise ValueError('Its net asset value is the sum of its members\'. Leave out "nav".')
         if not self.is_sorted and (given := self.model_fields_set & _OF_SORTS):
             raise ValueError(
                 f'"{min(given)}" applies only with weights = "beta", "coskewness" or "cokurtosis".'
             )
         if self.lot_size and not self.nav:
             raise ValueError('"lot_size" needs "nav", the cash budget.')
-        if self.pnl and not (self.nav or self.nav_file or self.positions):
+        if self.pnl and not self.may_have_nav:
             raise ValueError('"pnl" needs "nav", to set its amounts beside VaR.')
         return self
 
@@ -99,9 +110,33 @@ class Portfolio(Mandate):
                 raise ValueError(
                     f'"{each.label}" needs "benchmark", the name of another portfolio.'
                 )
-            if each.max_amount and not (self.nav or self.nav_file or self.positions):
+            if each.max_amount and not self.may_have_nav:
                 raise ValueError(f'"{each.label}" needs "nav".')
         return self
+
+
+def descendants(portfolios: Mapping[str, Portfolio], *path: str) -> list[str]:
+    """The members of the last of `path` to any depth, each before its own members."""
+    name, found = path[-1], []
+    for member in portfolios[name].members or ():
+        key = f'portfolios.{name}.members: "{member}"'
+        if member not in portfolios:
+            raise ValueError(f"{key} is no portfolio. {nearest(member, portfolios)}")
+        if member in path:
+            circle = " holds ".join((*path[path.index(member) :], member))
+            raise ValueError(f"{key} closes a circle: {circle}.")
+        if portfolios[member].optimise:
+            raise ValueError(f"{key} is optimised: a proposal, with no value in money to add.")
+        if not portfolios[member].may_have_nav:
+            raise ValueError(f'{key} has no value in money. Set its "nav".')
+        for each in (member, *descendants(portfolios, *path, member)):
+            if each in found:
+                raise ValueError(
+                    f'portfolios.{name}.members: "{each}" would be counted twice. Name it once, '
+                    "here or in one member."
+                )
+            found.append(each)
+    return found
 
 
 DEFAULT_PORTFOLIOS = {"equal": Portfolio(weights="equal"), "safest": Portfolio(optimise="min-es")}

@@ -16,7 +16,12 @@ from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.desk.settings.email import Email
 from tailwatch.tasks.desk.settings.limits import Shock
 from tailwatch.tasks.desk.settings.models import Models, require_known
-from tailwatch.tasks.desk.settings.portfolios import DEFAULT_PORTFOLIOS, Portfolio, PortfolioName
+from tailwatch.tasks.desk.settings.portfolios import (
+    DEFAULT_PORTFOLIOS,
+    Portfolio,
+    PortfolioName,
+    descendants,
+)
 from tailwatch.tasks.desk.settings.risk import Risk
 
 
@@ -78,6 +83,7 @@ class Estimation(Table):
 
 class Report(Table):
     disclaimer: str | None = None
+    volume_share: float = Field(default=0.2, gt=0, le=1)
 
 
 def _cluster(address: str) -> str:
@@ -109,6 +115,7 @@ class Settings(Table):
         if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
             raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
         for name, portfolio in self.portfolios.items():
+            self.descendants(name)  # refuses members that cannot be added up
             require_known(portfolio.model, self.models.define, f"portfolios.{name}.model: ")
             if portfolio.optimise and not self.models.has_scenarios(portfolio.model):
                 raise ValueError(
@@ -155,6 +162,9 @@ class Settings(Table):
     @property
     def digest(self) -> str:
         return short_hash(self.model_dump_json(exclude={"email", "compute"}))
+
+    def descendants(self, portfolio: str) -> list[str]:
+        return descendants(self.portfolios, portfolio)
 
     def recipients(self, portfolio: str | None) -> tuple[str, ...]:
         """Of a portfolio's report, or with None of alerts."""

@@ -47,7 +47,7 @@ class Contributions:
             headline.confidence, headline.var, headline.es, alone, strict=True
         ):
             tail = tail_of(losses, level)
-            var_factor, es_factor = _ratio(var / add_on, tail.var), _ratio(es / add_on, tail.es)
+            var_factor, es_factor = scale_to(var / add_on, tail.var), scale_to(es / add_on, tail.es)
             var_parts = var_factor * tail.var_parts(held, weights)
             es_parts = es_factor * tail.marginal_es(held) * weights
             parts = np.column_stack([weights, var_parts, es_parts])
@@ -86,5 +86,5 @@ class Contributions:
                 yield from ((attribute, member, each) for member, each in sorted(places.items()))
 
 
-def _ratio(headline: float, copula: float) -> float:
+def scale_to(headline: float, copula: float) -> float:
     return 1.0 if not copula or abs(headline / copula - 1.0) < 1e-12 else headline / copula

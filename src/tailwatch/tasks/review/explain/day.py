@@ -5,12 +5,20 @@ from datetime import date
 from functools import cache
 
 from tailwatch.riskmodels.allocation.errors import AllocationError
-from tailwatch.tasks.books.stored import books_on
+from tailwatch.tasks.books.contracts import Contracts
+from tailwatch.tasks.books.stored import books_on, books_with_other_lines, with_positions
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.review.explain.changes import Changes, StoredForecast
 from tailwatch.tasks.review.explain.contributions import Contributions
+from tailwatch.tasks.review.explain.exposures import (
+    benchmark_risk,
+    group_exposures,
+    liquidity,
+    position_changes,
+)
 from tailwatch.tasks.review.explain.instruments import sensitivities
+from tailwatch.tasks.review.explain.members import member_contributions
 from tailwatch.tasks.review.explain.stress import Stress
 from tailwatch.tasks.review.explain.trades import Trades
 from tailwatch.tasks.review.optimised import frontier, store_track_record
@@ -29,13 +37,29 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     contributions = Contributions(days.market, days.on(day), days.attribution)
     stress = Stress(days, day)
     trades = Trades(days, {name: each.book for name, each in today.items()})
+    yesterday = books_on(db, days.market.day_before(day))
     earlier = cache(lambda since: (Changes(days, since, day), _stored(days, since)))
+
+    def describe(stored: StoredForecast, found: Explanation) -> None:
+        book, market, scenarios = stored.book, days.market, days.on(day).scenarios(days.attribution)
+        own = settings.portfolios[book.portfolio]
+        contracts = Contracts.of(db, settings, market, book.portfolio)
+        found.group_exposures += group_exposures(book, market)
+        found.liquidity += liquidity(book, market, contracts, settings.report.volume_share)
+        if benchmark := today.get(own.benchmark or ""):
+            found.benchmark_risk.append(benchmark_risk(book, benchmark.book, scenarios, market))
+        if members := [today[name] for name in own.members or () if name in today]:
+            found.member_contributions += member_contributions(stored, members, scenarios)
+        if (own.positions or own.members) and (before := yesterday.get(book.portfolio)):
+            both = (with_positions(db, before), with_positions(db, book))
+            found.position_changes += position_changes(*both, market, contracts)
 
     def explain(name: str, stored: StoredForecast) -> Explanation:
         found = contributions.explain(stored.book, stored.headline, stored.add_on)
         found.stress = stress.explain(stored.book)
         found.sensitivities = list(sensitivities(days, stored.book, found.explanations))
         trades.explain(stored.book, found)
+        describe(stored, found)
         if (mandate := settings.portfolios[name]).optimise:
             store_track_record(db, days.market, mandate, stored.book)
             # Bounds that cannot hold have no frontier, and the day's notices say why.
@@ -64,7 +88,7 @@ def _stored(days: RiskDays, day: date) -> dict[str, StoredForecast]:
     models = (settings.models.headline, days.attribution.model)
     rows = stored_forecasts(days.db, day, day, models, settings.risk.confidence)
     add_ons = add_on_scales(days.db, day, settings.models.headline)
-    for name, book in books_on(days.db, day).items():
+    for (_, name), book in books_with_other_lines(days.db, day, day).items():
         headline, copula = (rows.get(ForecastKey(day, name, each, 1)) for each in models)
         if headline and name in settings.portfolios:
             found[name] = StoredForecast(book, headline, copula, add_ons.get(name, 1.0))
