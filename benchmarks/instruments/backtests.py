@@ -56,10 +56,12 @@ def treasuries(folder: Path) -> Iterator[str]:
     curve = par_yields().loc[: history.index[-1]]
     desk = backfilled(folder, history.index[1], {"note": book}, curves=curve)
     ours = table(desk, "SELECT DISTINCT date, realised FROM outcomes").set_index("date")["realised"]
-    gaps = 1e4 * (ours - history["total_return"]).dropna().abs()
+    # CRSP also has two holidays, whose returns belong to the next day.
+    theirs = (1 + history["total_return"]).cumprod().reindex(curve.index).pct_change()
+    gaps = 1e4 * (ours - theirs).dropna().abs()
     yield (
         f"{len(gaps):,} days. In basis points, the gap to CRSP's return has a median of "
-        f"{gaps.median():.5f}, and is at most {gaps.max():.3f}. Days over 0.01: {sum(gaps > 0.01)}."
+        f"{gaps.median():.5f}, and is at most {gaps.max():.5f}."
     )
     yield from breaches(desk)
 

@@ -219,10 +219,16 @@ def test_check_names_what_is_missing_and_a_wrong_unit(tmp_path):
     lines = f"""GILT,bond,10,100,4,2030-01-01,EUR,HY,,,,
 LOW,option,1,1,,2020-03-20,USD,,AAA,call,{STRIKE - 20},
 LOST,option,1,1,,2020-03-20,USD,,ZZZ,call,10,
+TINY,bond,10,105,0.02,2030-01-01,USD,,,,,
+HUGE,bond,10,100,5125,2030-01-01,USD,,,,,
+VAGUE,bond,10,about 99,2,2030-01-01,USD,,,,,
+FWD,forward,10,,,2020-06-30,EUR,,,,1120,USD
 AAA,share,500,,,,USD,,,,,"""
     desk = quick_desk(tmp_path, PRICES, BOOK, DATA, **files(lines, LAST))
     out = desk.command("check").out
     for cause in ('no series "HY"', "underlying ZZZ has no prices", "gives the quote of LOW"):
+        assert cause in out
+    for cause in ("The price of TINY", "coupon of 5125", '"about 99" is no', "not in USD for one"):
         assert cause in out
     desk.deliver(pd.DataFrame({"IG": 100 * SPREAD}, PRICES.index), "spreads.csv")
     assert '"basis-points"' in desk.command("check").err

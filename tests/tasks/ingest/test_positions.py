@@ -174,3 +174,8 @@ def test_a_holding_that_happens_to_equal_its_neighbours_stays(held):
 )
 def test_a_column_is_judged_by_its_values(held, text):
     assert held(text, "quantity") == [["A", 10], ["B", -20]]
+
+
+def test_prices_tell_the_decimal_mark_where_quantities_are_whole(held):
+    text = "asset;type;quantity;price;coupon\nB1;bond;1000;98,4;4\nB2;bond;2000;99,125;5,125"
+    assert held(text, "price", "terms")[1] == ["B2", 99.125, '{"coupon": 5.125}']

@@ -13,6 +13,7 @@ from tailwatch.tasks.ingest.terms import Bond, Option
 from tailwatch.warehouse.notices import Notice
 
 CREDIT_SPREAD = 0.004  # a bond further above its curve than this is no government's
+RICH_SPREAD = 0.015  # below its curve
 
 
 def pricing_notices(book: Book, repriced: Repriced | None) -> Iterator[Notice]:
@@ -28,6 +29,11 @@ def pricing_notices(book: Book, repriced: Repriced | None) -> Iterator[Notice]:
             no_spread & (marks["spread"] > CREDIT_SPREAD) & (marks["modified_duration"] > 1),
             "The credit risk of {} is NOT in these figures. Such bonds yield well above their "
             'curve, and name no "spread" to move with.',
+        ),
+        "below-curve": (
+            (marks["spread"] < -RICH_SPREAD) & (marks["modified_duration"] > 1),
+            "The price of {} gives a yield far below the curve. Check that the coupon is in "
+            "percent, the price is for 100 of face value, and the bond is a plain one.",
         ),
         "volatility-proxy": (
             no_series,

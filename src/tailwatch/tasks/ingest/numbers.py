@@ -77,6 +77,11 @@ class NumberReader:
         self.decimal = self.options.decimal or self._decimal(bare, others)
         return [self._values(*pair) for pair in zip(bare, columns, strict=True)]
 
+    def learn_from(self, columns: Sequence[Cells]) -> None:
+        """Whole numbers tell no mark, so columns that are read loosely may know better."""
+        proofs = (_proof(self._bare(each, set())) for each in columns)
+        self.decimal = self.options.decimal or next(filter(None, proofs), self.decimal)
+
     @property
     def understood(self) -> list[str]:
         said = [f"Decimal {'point' if self.decimal == '.' else 'comma'}"]

@@ -19,6 +19,7 @@ from tailwatch.tasks.market.series import Days
 BASIS_POINT = 1e-4
 # An issuer's own moves grow with its spread (Ben Dor and others, 2007), and even the best has some.
 LEAST_ISSUER_SCALE = 0.5
+LARGEST_COUPON = 60.0
 LARGEST_DISCOUNT = 30.0  # a bill quoted below this is quoted as a discount, in percent a year
 _DAY_COUNTS: dict[str, DayCount] = {
     r"(actact|aa)(isma|icma|bond)?": "act/act",
@@ -94,12 +95,9 @@ def mark_forward(forward: Forward, closes: Closes) -> Marks:
         legs.append(marks[field] * np.exp(-closes.curve(currency).at(times[:, None])[:, 0] * times))
     marks["price"] = legs[0] / legs[1]
     # A rate written upside down would put a gain of the whole notional into net asset value.
-    strike = forward.strike or 0.0
-    if (
-        strike <= 0
-        or abs(np.log(strike / marks["price"][0]))
-        > 3 * abs(np.log(strike * marks["price"][0])) + 0.1
-    ):
+    strike, price = forward.strike or 0.0, marks["price"][0]
+    gap = abs(np.log(strike / price)) if strike > 0 else np.inf
+    if gap > 1 or gap > 3 * abs(np.log(strike * price)) + 0.1:
         raise UnpricedError(f"its strike is not in {forward.against} for one {forward.currency}")
     worth = legs[0] - strike * legs[1]
     marks["worth"], marks["paid"] = np.where(left > 0, worth, 0.0), np.where(left > 0, 0.0, worth)
@@ -122,6 +120,8 @@ def _discounted(plan: Schedule, currency: str, closes: Closes) -> tuple[FloatArr
 
 def _completed(bond: Bond) -> Bond:
     require(bond, "coupon", "maturity")
+    if not 0 <= (bond.coupon or 0) <= LARGEST_COUPON:
+        raise UnpricedError(f"its coupon of {bond.coupon:g} is no percent a year")
     if bond.frequency == 0 and bond.coupon:
         raise UnpricedError("it has a coupon and a frequency of 0")
     count: str = "30/360" if bond.spread and bond.currency == "USD" else "act/act"

@@ -17,6 +17,7 @@ from tailwatch.tasks.ingest.positions.columns import THOUSANDS
 from tailwatch.tasks.ingest.positions.entries import AMOUNTS, Entry, Sheet, Table, near
 from tailwatch.tasks.ingest.positions.kinds import cash_currency
 from tailwatch.tasks.ingest.positions.sums import total_label
+from tailwatch.tasks.ingest.terms import NUMBERS
 
 _SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "HK$": "HKD", "NZ$": "NZD", "A$": "AUD"}
 _SYMBOLS |= {"C$": "CAD", "R$": "BRL", "S$": "SGD", "₹": "INR", "zł": "PLN", "Kč": "CZK"}
@@ -51,6 +52,8 @@ def read_numbers(sheet: Sheet, table: Table) -> None:
         loose = [loose_number(each.text(name), reader.decimal) for each in totals]
         for each, number in zip([*lines, *totals], [*values.tolist(), *loose], strict=True):
             _take(each, name, number)
+    figures = [table.roles[name] for name in ("price", *NUMBERS) if name in table.roles]
+    reader.learn_from([*cells.values(), *(sheet.column(lines, place) for place in figures)])
     for each in lines if "price" in table.roles else ():
         each.price = loose_number(each.text("price"), reader.decimal)
     sheet.decimal = reader.decimal

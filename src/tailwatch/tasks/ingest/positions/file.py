@@ -203,6 +203,10 @@ def _refuse_gaps(sheet: Sheet) -> None:
 
 def _value_by_quote(sheet: Sheet, entry: Entry) -> None:
     """A bond's quantity becomes its face value, and its value includes accrued interest."""
+    is_unvalued = entry.kind in ("bond", "option") and isnan(entry.price) and isnan(entry.value)
+    if is_unvalued and (text := entry.text("price")):
+        said = f"the price {quoted(text)} is no number, and is not used"
+        sheet.warnings.append(f"{sheet.at(entry)}: {said}.")
     if entry.kind != "bond":
         return
     clean = entry.quantity * entry.price / 100
