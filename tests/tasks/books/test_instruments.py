@@ -274,3 +274,31 @@ TWIN,bond,10,100,5,2030-01-01,USD,UNUSED,,,,"""
 def test_maturities_are_read_as_their_publishers_write_them():
     headings = ("3 Mo", "1.5 Month", "10Y", "DGS10", "DGS3MO", "SR_1Y6M", "SVENY05", "0.5", "Rate")
     assert list(map(maturity_of, headings)) == [0.25, 0.125, 10, 10, 0.25, 1.5, 5, 0.5, None]
+
+
+def test_options_on_a_future_a_currency_and_a_share_that_splits(tmp_path):
+    lines = f"""ON FUTURE,option,2,,,2020-06-19,USD,,CCC,call,100,
+ON EURO,option,50000,,,2020-06-19,USD,,EURUSD,put,1.15,
+ON SPLIT,option,3,,,2020-06-19,USD,,AAA,call,{STRIKE},"""
+    long = PRICES.stack().rename_axis(["date", "asset"]).rename("adj close").reset_index()
+    is_before = (long["asset"] == "AAA") & (long["date"] < PRICES.index[-1])
+    is_share = long["asset"] == "AAA"
+    long["close"] = long["adj close"] / np.where(is_share & ~is_before, 2, 1)
+    long["adj close"] /= np.where(is_share, 2, 1)
+    settings, data = f"[schedule]\nstart = {FILED}\n{BOOK}", f'{DATA}\nassets = "assets.csv"'
+    given = files(lines) | {"assets": "asset,type,multiplier\nCCC,future,50"}
+    desk = quick_desk(tmp_path, long.set_index("date"), settings, data, **given)
+    desk.run()
+    rows, years, rate = valued(desk, LAST), 172 / 365, USD[-1] / 100
+    cases = {
+        "ON FUTURE": (2 * 50, True, True, 100, PRICES["CCC"].iloc[-1], rate),
+        "ON EURO": (50_000, False, False, 1.15, EURO[-1], EUR[-1] / 100),
+        "ON SPLIT": (3 * 100, True, True, STRIKE, PRICES["AAA"].iloc[-1], 0.0),
+    }
+    for name, (size, is_call, is_american, strike, spot, carry) in cases.items():
+        volatility = rows.loc[name, "implied_volatility"]
+        option = Vanilla(is_call, is_american, strike, years, spot, volatility, rate, carry)
+        assert rows.loc[name, "value"] == pytest.approx(size * quantlib(option).NPV(), rel=0.001)
+    navs = desk.table("FROM portfolios ORDER BY as_of")["nav"]
+    realised = desk.value(f"SELECT realised FROM outcomes WHERE date = '{LAST}'")
+    assert realised == pytest.approx(navs.pct_change().iloc[-1], abs=2e-5)
