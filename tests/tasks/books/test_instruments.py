@@ -63,6 +63,7 @@ run = ["house", "hs", "ewma"]
 optimise = "min-es"
 start_from = "book"
 rebalance_every = 2
+trade_delay = 0
 """
 
 
@@ -178,6 +179,9 @@ def test_an_optimiser_holds_instruments_fixed(desk):
     weights = weights.pivot(index=["as_of", "asset"], columns="portfolio", values="weight")
     assert len(weights) == 18
     np.testing.assert_allclose(weights["proposal"], weights["book"], atol=1e-8)
+    record = desk.table("FROM track_records WHERE strategy = 'optimised' ORDER BY date")
+    query = "SELECT DISTINCT date, realised FROM outcomes WHERE portfolio = 'proposal' ORDER BY 1"
+    np.testing.assert_allclose(record["gross_return"], desk.table(query)["realised"], atol=1e-9)
 
 
 def test_what_cannot_be_priced_stays_in_the_value_and_is_called_out(desk):

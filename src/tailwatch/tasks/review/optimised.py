@@ -11,7 +11,9 @@ from tailwatch.riskmodels.allocation.frontier import efficient_frontier
 from tailwatch.riskmodels.allocation.performance import drawdowns, drifted, follow, measure
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.tasks.books.book import Book
-from tailwatch.tasks.books.revalue import revalue
+from tailwatch.tasks.books.pricing.stored import stored_quotes
+from tailwatch.tasks.books.revalue import revalue, what_happened
+from tailwatch.tasks.books.stored import stored_books
 from tailwatch.tasks.desk.settings.mandate import Mandate
 from tailwatch.tasks.forecast.allocate.choice import Problem
 from tailwatch.tasks.forecast.allocate.rules import Rules
@@ -28,15 +30,14 @@ FRONTIER_POINTS, FRONTIER_SCENARIOS = 7, 2000
 
 
 def store_track_record(db: Database, market: Market, mandate: Mandate, book: Book) -> None:
-    days, weights = _weights(db, market, book)
+    days, weights, returns = _held(db, market, book)
     delay, records, measures = mandate.trade_delay, [], []
     if len(days) > delay:
         rows = slice(market.rows[days[0]], market.rows[book.as_of])
-        returns = market.pnl_returns[rows.start + 1 : rows.stop + 1]
         dates = market.dates[rows.start + 1 + delay : rows.stop + 1]
-        equal = _equal_weights(
-            market.listed[rows] & market.factors.is_price, returns, mandate.rebalance_every
-        )
+        listed = np.zeros(returns.shape, bool)
+        listed[:, : len(market.assets)] = market.listed[rows] & market.factors.is_price
+        equal = _equal_weights(listed, returns, mandate.rebalance_every)
         ledgers = {
             "optimised": follow(weights, returns, delay),
             "equal": follow(equal, returns, delay),
@@ -54,20 +55,41 @@ def store_track_record(db: Database, market: Market, mandate: Mandate, book: Boo
     stored.replace_track_record(db, book.portfolio, book.as_of, records, measures)
 
 
-def _weights(db: Database, market: Market, book: Book) -> tuple[Sequence[date], FloatArray]:
-    """For each day before the book's. A day with no weights holds those of the day before."""
+def _held(
+    db: Database, market: Market, book: Book
+) -> tuple[Sequence[date], FloatArray, FloatArray]:
+    """The days before the book's, their weights, and the next day's returns.
+
+    Instruments have columns after the factors'. A day with no weights holds the day before's.
+    """
     rows = stored.weights_before(db, book.portfolio, book.as_of)
     places = rows["as_of"].dt.date.map(market.rows).to_numpy(float)
-    columns = rows["asset"].map(market.columns).to_numpy(float)
-    known = ~np.isnan(places + columns)
-    first, end = int(places[known].min()) if known.any() else 0, market.rows[book.as_of]
-    if not known.any():
-        return (), np.zeros((0, 0))
-    weights = np.zeros((end - first, len(market.assets)))
+    if np.isnan(places).all():
+        return (), np.zeros((0, 0)), np.zeros((0, 0))
+    first, end = int(np.nanmin(places)), market.rows[book.as_of]
+    days, returns, names = market.dates[first:end], market.pnl_returns[first + 1 : end + 1], []
+    if market.curves:
+        own = _instrument_returns(db, market, book, days)
+        returns, names = np.hstack([returns, own.to_numpy(float)]), list(own.columns)
+    column_of = {name: column for column, name in enumerate([*market.assets, *names])}
+    columns = rows["asset"].map(column_of).to_numpy(float)
+    known, weights = ~np.isnan(places + columns), np.zeros(returns.shape)
     weights[places[known].astype(int) - first, columns[known].astype(int)] = rows["weight"][known]
     for row in np.flatnonzero(~weights.any(axis=1)):
-        weights[row] = drifted(weights[row - 1], market.pnl_returns[first + row])
-    return market.dates[first:end], weights
+        weights[row] = drifted(weights[row - 1], returns[row - 1])
+    return days, weights, returns
+
+
+def _instrument_returns(
+    db: Database, market: Market, book: Book, days: Sequence[date]
+) -> pd.DataFrame:
+    books, quotes = stored_books(db, days[0], days[-1]), stored_quotes(db, days[0], book.as_of)
+    found: dict[date, dict[str, float]] = {day: {} for day in days}
+    for day in days:
+        if (held := books.get((day, book.portfolio))) and held.repriced:
+            gains = held.repriced.gains(what_happened(held, market, 1, quotes))[0]
+            found[day] = dict(zip(held.repriced.places, gains, strict=True))
+    return pd.DataFrame(list(found.values())).fillna(0.0)
 
 
 def _equal_weights(listed: np.ndarray, returns: FloatArray, rebalance_every: int) -> FloatArray:
@@ -86,6 +108,8 @@ def _in_crisis(dates: Sequence[date], returns: FloatArray, period: str) -> np.nd
 
 def frontier(days: RiskDays, mandate: Mandate, book: Book) -> Iterator[FrontierRow]:
     """Under the mandate's bounds, but free to trade. Past means stand in for zero ones."""
+    if book.repriced:  # its points would lack the instruments, which are held fixed
+        return
     day, market = days.on(book.as_of), days.market
     block, whole = day.block, day.scenarios(FitScope(mandate.model), mandate.horizon)
     free = mandate.model_copy(update={"max_turnover": None, "cost": 0.0, "target_return": None})
@@ -102,7 +126,7 @@ def frontier(days: RiskDays, mandate: Mandate, book: Book) -> Iterator[FrontierR
     )
     own = book.weights_on({asset: place for place, asset in enumerate(problem.assets)})
     for point, weights in [*enumerate(points, 1), (None, own)]:
-        pnl = revalue(replace(book, assets=problem.assets, weights=weights, repriced=None), centred)
+        pnl = revalue(replace(book, assets=problem.assets, weights=weights), centred)
         es = pnl.distribution().expected_shortfall(mandate.confidence)
         yield FrontierRow(
             point, mandate.confidence, mandate.horizon, basis, float(expected @ weights), es
