@@ -68,11 +68,12 @@ def test_zhang_and_maringer_in_their_order(five_stocks):
     )
     first_tree = [student[f"rho[{asset + 1},{asset};tree 1]"] for asset in range(1, 5)]
     np.testing.assert_allclose(first_tree, [0.374, 0.460, 0.599, 0.469], atol=0.02)
-    assert student["log_likelihood"] == pytest.approx(969.6, rel=0.05)
-    assert joe_clayton["log_likelihood"] == pytest.approx(886.0, rel=0.05)
+    assert student["log_likelihood"] == pytest.approx(969.6, rel=0.01)
+    assert joe_clayton["log_likelihood"] == pytest.approx(886.0, rel=0.01)
 
 
 @pytest.mark.parametrize(("name", "expected"), [("d-vine-t", 969.6), ("d-vine-joe-clayton", 886.0)])
 def test_zhang_and_maringer_in_the_order_that_the_rule_finds(five_stocks, name, expected):
     found = named(COPULAS[name].fit(five_stocks, None).parameters)
-    assert found["log_likelihood"] == pytest.approx(expected, rel=0.05)
+    # The targets are of the paper's order, and this one fits better.
+    assert expected < found["log_likelihood"] < 1.02 * expected

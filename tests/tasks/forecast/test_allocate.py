@@ -126,6 +126,12 @@ def test_a_target_return_is_met_with_the_users_expectations(tmp_path):
     assert frontier["expected_return"].iloc[-1] == pytest.approx(0.001)
 
 
+def test_a_target_beyond_reach_may_give_way_to_the_nearest(tmp_path):
+    rules = "expected_returns = { DDD = 0.001, CCC = 0.0005 }\ntarget_return = 0.01\n"
+    desk = run(tmp_path, rules + 'target_too_high = "nearest"\nmax_weight = 0.6')
+    assert (weights(desk) @ [0, 0, 0.0005, 0.001]).to_numpy() == pytest.approx(0.0008, rel=1e-5)
+
+
 def test_equal_es_has_equal_contributions_on_other_scenarios(tmp_path):
     desk = desk_with(tmp_path, "rebalance_every = 59", optimise="equal-es")
     settings = tmp_path / "tailwatch.toml"

@@ -16,10 +16,7 @@ def efficient_frontier(
     n_points: int,
 ) -> list[FloatArray]:
     """Weights from the least ES to the highest expected return, closer together at the safe end."""
-    solver, n_assets = primal_solver(constraints.linear), len(expected)
-    costs = -expected / typical_size(np.abs(expected))
-    solver.changeColsCost(n_assets, np.arange(n_assets, dtype=np.int32), costs)
-    boldest = constraints.tidy(np.array(solve(solver).col_value[:n_assets]))
+    boldest = highest_return(constraints, expected)
     points = [minimum_es(scenarios, confidence, constraints, expected)]
     least, most = expected @ points[0], expected @ boldest
     if most - least < 1e-12:
@@ -30,3 +27,11 @@ def efficient_frontier(
             minimum_es(scenarios, confidence, constraints.with_row(target), expected, points[-1])
         )
     return [*points, boldest]
+
+
+def highest_return(constraints: Constraints, expected: FloatArray) -> FloatArray:
+    """The weights that expect most, whatever their risk."""
+    solver, n_assets = primal_solver(constraints.linear), len(expected)
+    costs = -expected / typical_size(np.abs(expected))
+    solver.changeColsCost(n_assets, np.arange(n_assets, dtype=np.int32), costs)
+    return constraints.tidy(np.array(solve(solver).col_value[:n_assets]))

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.copulas.full_likelihood import MAX_DEGREES, MIN_DEGREES
 from tailwatch.riskmodels.copulas.gas_sampler import GasSampler, latents
 from tailwatch.riskmodels.copulas.search import Range, Values, binding, maximise, search_notes
 from tailwatch.riskmodels.copulas.skew_student import skew_cdf
 from tailwatch.riskmodels.copulas.static import require_at_most, shared_correlations
-from tailwatch.riskmodels.copulas.student import DEFAULT_DEGREES, MAX_DEGREES, MIN_DEGREES
+from tailwatch.riskmodels.copulas.student import DEFAULT_DEGREES
 from tailwatch.riskmodels.correlation.gas import MAX_STATE, Recursion, summarise
 from tailwatch.riskmodels.correlation.pairs import MIN_OVERLAP
 from tailwatch.riskmodels.findings import Note, Parameter

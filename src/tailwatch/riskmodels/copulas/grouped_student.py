@@ -8,10 +8,12 @@ from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.copulas.densities import student_latents
+from tailwatch.riskmodels.copulas.full_likelihood import likelihood_curves
 from tailwatch.riskmodels.copulas.student import (
     Student,
     degrees_at_bounds,
     fit_degrees,
+    peak_degrees,
     student_scales,
 )
 from tailwatch.riskmodels.correlation.interface import CorrelationFit, Measurable
@@ -72,6 +74,7 @@ def _inverse_scales(degrees: tuple[float, ...]) -> FloatArray:
 class GroupedStudent:
     """A group with no pair of its own takes the degrees of freedom of all assets together."""
 
+    full: bool = False  # whether a group's ν is fitted on all its assets at once, and not on pairs
     needs_groups = True
 
     def fit(
@@ -81,14 +84,16 @@ class GroupedStudent:
             raise ValueError("The grouped t copula needs a sector for every asset.")
         names = tuple(sorted({str(group) for group in groups}))
         membership = np.array([names.index(group) for group in groups], dtype=np.int64)
-        own = {
-            name: fit_degrees(scores, correlation, np.flatnonzero(membership == position))
-            for position, name in enumerate(names)
-        }
-        degrees = {name: value for name, value in own.items() if value is not None}
+        if self.full:
+            curves = likelihood_curves(scores, correlation.history(scores), membership)
+            own = list(map(peak_degrees, curves))
+        else:
+            members = (np.flatnonzero(membership == place) for place in range(len(names)))
+            own = [fit_degrees(scores, correlation, each) for each in members]
+        degrees = {name: nu for name, nu in zip(names, own, strict=True) if nu is not None}
         notes: tuple[Note, ...] = ()
         if lonely := [name for name in names if name not in degrees]:
-            pooled = Student().fit(scores, correlation, None)
+            pooled = Student(self.full).fit(scores, correlation, None)
             degrees |= dict.fromkeys(lonely, pooled.degrees)
             message = (
                 "Sectors without two distinct assets take the degrees of freedom "

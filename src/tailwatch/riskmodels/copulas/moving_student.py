@@ -16,11 +16,10 @@ from scipy import special
 from tailwatch.riskmodels.arrays import FloatArray, SingleArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.copulas.draws import base_draws
+from tailwatch.riskmodels.copulas.full_likelihood import MAX_DEGREES, MIN_DEGREES
 from tailwatch.riskmodels.copulas.gaussian import GaussianFit
 from tailwatch.riskmodels.copulas.student import (
     DEFAULT_DEGREES,
-    MAX_DEGREES,
-    MIN_DEGREES,
     StudentFit,
     student_scales,
 )
@@ -33,7 +32,7 @@ MAX_BETA = 0.999
 INVERSES = np.linspace(1.0 / MAX_DEGREES, 1.0 / MIN_DEGREES, 24)  # the values of 1/ν that are tried
 _SCORES = np.linspace(0.0, 6.0, 601)
 # The last two hold ν in its range even if d stays at one end for ever.
-_REGION = Region.of(
+DEGREES_REGION = Region.of(
     ([0, -1, 0], 0),
     ([0, 0, -1], 0),
     ([0, 0, 1], MAX_BETA),
@@ -67,10 +66,16 @@ class MovingStudentFit:
     def latent_cdfs(self, latent: FloatArray) -> list[FloatArray]:
         return GaussianFit(self.n_assets).latent_cdfs(latent)
 
+    def updates(self, scores: FloatArray) -> FloatArray:
+        """Each day's d."""
+        return likeliest_degrees(daily_likelihoods(scores.T, self.correlation.path(scores)[:-1]))
+
+    def degrees(self, updates: FloatArray) -> FloatArray:
+        """ν for each day and for the next."""
+        return np.asarray(degrees_path(self.values, updates, self.initial)[0])
+
     def sampler(self, scores: FloatArray, draws: Draws) -> "_Sampler":
-        rho = self.correlation.path(scores)
-        updates = likeliest_degrees(daily_likelihoods(scores.T, rho[:-1]))
-        degrees = degrees_path(self.values, updates, self.initial)[0]
+        rho, degrees = self.correlation.path(scores), self.degrees(self.updates(scores))
         return _Sampler(self, rho, degrees, draws, *base_draws(draws, np.ones(self.n_assets)))
 
 
@@ -148,7 +153,7 @@ class MovingStudent:
         )
         rest = level - share * updates.mean()
         starts = [np.array([(1 - b) * rest, (1 - b) * share, b]) for b in (0.98, 0.9, 0.5)]
-        estimate = maximise(likelihood, starts, _REGION)
+        estimate = maximise(likelihood, starts, DEGREES_REGION)
         if estimate is None:
             message = "The fit of moving degrees of freedom did not converge, so they are constant."
             values, notes = np.array([level, 0.0, 0.0]), (Note("fit-fallback", message),)

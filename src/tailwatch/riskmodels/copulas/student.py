@@ -10,11 +10,16 @@ from scipy import special
 from tailwatch.riskmodels.arrays import FloatArray, IntArray, SingleArray
 from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.copulas.densities import student_latents
+from tailwatch.riskmodels.copulas.full_likelihood import (
+    MAX_DEGREES,
+    MIN_DEGREES,
+    Curve,
+    likelihood_curves,
+)
 from tailwatch.riskmodels.correlation.interface import CorrelationFit, Measurable
-from tailwatch.riskmodels.correlation.pairs import neighbouring_pairs
+from tailwatch.riskmodels.correlation.pairs import MIN_OVERLAP, neighbouring_pairs
 from tailwatch.riskmodels.findings import Note, Parameter
 
-MIN_DEGREES, MAX_DEGREES = 3.0, 50.0
 DEFAULT_DEGREES = 8.0  # for when no pair can tell
 MAX_PAIRS = 400  # more would cost time, and sharpen one number that is already sharp
 # t quantiles are interpolated on this grid of normal scores, since each exact one costs 1 µs.
@@ -53,6 +58,7 @@ class StudentFit:
 
 @dataclass(frozen=True)
 class Student:
+    full: bool = False  # whether ν is fitted on all assets at once, and not on pairs
     needs_groups = False
 
     def fit(
@@ -61,7 +67,10 @@ class Student:
         n_assets = scores.shape[1]
         if n_assets == 1:  # any value gives the same, uniform, margin
             return StudentFit(MAX_DEGREES, n_assets)
-        degrees = fit_degrees(scores, correlation)
+        if self.full:
+            degrees = peak_degrees(likelihood_curves(scores, correlation.history(scores))[0])
+        else:
+            degrees = fit_degrees(scores, correlation)
         if degrees is None:
             message = (
                 "No pair of assets shows how extremes coincide, "
@@ -93,6 +102,11 @@ def fit_degrees(
     pairs = np.ascontiguousarray(pairs[:: math.ceil(len(pairs) / MAX_PAIRS)])
     series, paths = np.ascontiguousarray(scores.T), correlation.pair_correlations(scores, pairs)
     return likeliest_constant_degrees(lambda nu: pair_likelihood(nu, series, pairs, paths))
+
+
+def peak_degrees(curve: Curve) -> float | None:
+    """By the full likelihood. None if the assets cannot tell."""
+    return likeliest_constant_degrees(curve.total) if curve.n_shared >= MIN_OVERLAP else None
 
 
 def likeliest_constant_degrees(likelihood: Callable[[float], float]) -> float | None:

@@ -1,7 +1,8 @@
 """A correlation matrix that stays as it was fitted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -31,6 +32,9 @@ class ConstantFit:
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
         return np.repeat(self.matrix[pairs[:, 0], pairs[:, 1]][:, None], len(scores), axis=1)
+
+    def history(self, scores: FloatArray) -> Iterator[FloatArray]:
+        return repeat(self.matrix, len(scores))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Dynamic conditional correlation: Q' = (1 − α − β) Q̄ + α xx' + β Q (Jin and Lehnert, 2.1.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -40,8 +40,7 @@ class DccFit:
         return ("dcc_alpha + dcc_beta",) if is_capped else ()
 
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
-        # Only a missing score needs the inverse.
-        precision = cache(lambda: np.asarray(np.linalg.inv(self.target), dtype=np.float64))
+        precision = self._precision()
         # Every day is reached from the window's end in one step, so that it has the same bits
         # whichever days were asked for before it, and a day not asked for costs nothing.
         anchor = self._advance(self.target, scores[: self.n_window], precision)
@@ -55,6 +54,20 @@ class DccFit:
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
         targets = self.target[pairs[:, 0], pairs[:, 1]]
         return pair_paths(self.alpha, self.beta, np.ascontiguousarray(scores.T), pairs, targets)
+
+    def history(self, scores: FloatArray) -> Iterator[FloatArray]:
+        matrix, precision = self.target, self._precision()
+        intercept = (1.0 - self.alpha - self.beta) * self.target
+        for day in scores:
+            yield matrix
+            if np.isnan(day).any():
+                matrix = self._advance(matrix, day[None, :], precision)
+            else:
+                matrix = intercept + np.outer(self.alpha * day, day) + self.beta * matrix
+
+    def _precision(self) -> Callable[[], FloatArray]:
+        """Only a missing score needs the inverse."""
+        return cache(lambda: np.asarray(np.linalg.inv(self.target), dtype=np.float64))
 
     def _advance(
         self, start: FloatArray, scores: FloatArray, precision: Callable[[], FloatArray]

@@ -4,7 +4,7 @@ A day enters only through the count, sum and sum of squares of its scores: no ma
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,9 @@ from tailwatch.riskmodels.findings import Note, Parameter
 
 REACH = 0.99999  # how much of the valid range, −1/(n − 1) to 1, ρ may use
 MAX_BETA = 0.999
+AT_BOUND = 1e-9
+FREE_RANGE = (0.0, 0.99)  # a free ρ may go this far, or as far as it did in the window
+_SIGNS = (([0, -1, 0], 0), ([0, 0, -1], 0), ([0, 0, 1], MAX_BETA))
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Equicorrelation:
     def after(self, scores: SingleArray, generator: np.random.Generator) -> "Equicorrelation":
         updates = daily_summaries(scores.astype(np.float64))[3]
         moved = self.fit.omega + self.fit.alpha * updates + self.fit.beta * self.rho
-        return replace(self, rho=np.where(np.isnan(updates), self.rho, moved))
+        return replace(self, rho=np.where(np.isnan(updates), self.rho, self.fit.held(moved)))
 
     def measure(self, vectors: FloatArray, present: BoolArray) -> tuple[float, FloatArray]:
         rho, vectors = float(self.rho), vectors[present]
@@ -69,12 +72,22 @@ class DecoFit:
 
     @property
     def at_bounds(self) -> tuple[str, ...]:
-        return ("deco_beta",) if self.beta > MAX_BETA - 1e-9 else ()
+        is_capped = self.omega + self.alpha + REACH * self.beta > REACH - AT_BOUND
+        return self._beta_at_bound + ("deco_omega + deco_alpha + deco_beta",) * is_capped
+
+    @property
+    def _beta_at_bound(self) -> tuple[str, ...]:
+        return ("deco_beta",) * (self.beta > MAX_BETA - AT_BOUND)
+
+    def held(self, rho: FloatArray) -> FloatArray:
+        """Within its range, where these parameters' bounds already keep it."""
+        return rho
 
     def path(self, scores: FloatArray) -> FloatArray:
         """ρ for each day and for the next: (n_days + 1,)."""
         values = np.array([self.omega, self.alpha, self.beta])
-        return deco_path(values, daily_summaries(np.ascontiguousarray(scores.T)), self.initial)
+        summaries = daily_summaries(np.ascontiguousarray(scores.T))
+        return self.held(deco_path(values, summaries, self.initial))
 
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
         path, n_assets = self.path(scores), scores.shape[1]
@@ -82,6 +95,31 @@ class DecoFit:
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
         return np.tile(self.path(scores)[:-1], (len(pairs), 1))
+
+    def history(self, scores: FloatArray) -> Iterator[float]:
+        return map(float, self.path(scores)[:-1])
+
+
+@dataclass(frozen=True)
+class FlooredDecoFit(DecoFit):
+    """One at the lower bound, which depends on the number of assets."""
+
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        return (*super().at_bounds, "deco_omega")
+
+
+@dataclass(frozen=True)
+class FreeDecoFit(DecoFit):
+    lowest: float = FREE_RANGE[0]
+    highest: float = FREE_RANGE[1]
+
+    @property
+    def at_bounds(self) -> tuple[str, ...]:
+        return self._beta_at_bound
+
+    def held(self, rho: FloatArray) -> FloatArray:
+        return np.clip(rho, self.lowest, self.highest)
 
 
 @dataclass(frozen=True)
@@ -109,14 +147,7 @@ class Deco:
             np.array([(1 - beta) * (level - share * typical), (1 - beta) * share, beta])
             for beta in (0.99, 0.95, 0.8)
         ]
-        # The last two hold ρ in range even if u stays at one end of its own for ever.
-        region = Region.of(
-            ([0, -1, 0], 0),
-            ([0, 0, -1], 0),
-            ([0, 0, 1], MAX_BETA),
-            ([1, 1, high], high),
-            ([-1, -floor, -low], -low),
-        )
+        region = bounded_region(n_assets)
         estimate = maximise(
             lambda values: deco_likelihood(values, summaries, level), starts, region
         )
@@ -124,7 +155,46 @@ class Deco:
             message = "The DECO fit did not converge, so the correlation is held at its average."
             return DecoFit(level, 0.0, 0.0, level, (Note("fit-fallback", message),))
         omega, alpha, beta = estimate.values.tolist()
-        return DecoFit(omega, alpha, beta, level, estimate.notes("correlation"))
+        kind = FlooredDecoFit if region.slack(estimate.values)[-1] < AT_BOUND else DecoFit
+        return kind(omega, alpha, beta, level, estimate.notes("correlation"))
+
+
+@dataclass(frozen=True)
+class FreeDeco:
+    """ρ need stay in range only on the window's own days, so α + β may exceed 1.
+
+    u understates ρ on average, which the bounded form cannot make up for.
+    """
+
+    def fit(self, scores: FloatArray) -> DecoFit:
+        bounded = Deco().fit(scores)
+        if bounded.alpha == 0.0:
+            return bounded
+        summaries = daily_summaries(np.ascontiguousarray(scores.T))
+        low, level = -REACH / (scores.shape[1] - 1), bounded.initial
+
+        def likelihood(values: FloatArray) -> Evaluation:
+            path = deco_path(values, summaries, level)
+            if not low <= path.min() <= path.max() <= REACH:
+                return -np.inf, np.zeros(3), np.eye(3)
+            return deco_likelihood(values, summaries, level)
+
+        start = np.array([bounded.omega, bounded.alpha, bounded.beta])
+        estimate = maximise(likelihood, [start], Region.of(*_SIGNS))
+        if estimate is None:
+            message = "The free DECO fit did not converge, so the bounded one is used."
+            return replace(bounded, notes=(*bounded.notes, Note("fit-fallback", message)))
+        reach = np.append(deco_path(estimate.values, summaries, level), FREE_RANGE)
+        omega, alpha, beta = estimate.values.tolist()
+        notes = estimate.notes("correlation")
+        return FreeDecoFit(omega, alpha, beta, level, notes, float(reach.min()), float(reach.max()))
+
+
+def bounded_region(n_assets: int) -> Region:
+    """The last two bounds hold ρ in range even if u stays at one end of its own for ever."""
+    floor = -1.0 / (n_assets - 1)
+    low, high = REACH * floor, REACH
+    return Region.of(*_SIGNS, ([1, 1, high], high), ([-1, -floor, -low], -low))
 
 
 def average_level(summaries: FloatArray, n_assets: int) -> float:

@@ -1,6 +1,6 @@
 """The fit of an asymmetric, corrected or block DCC, and its correlation along paths."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,6 +68,12 @@ class ExtendedDccFit:
         weights = np.ascontiguousarray(np.dstack([recursion.intercept[rows, columns], *products]))
         starts = self.target[pairs[:, 0], pairs[:, 1]]
         return weighted_pair_paths(weights, starts, self._news(scores), pairs)
+
+    def history(self, scores: FloatArray) -> Iterator[FloatArray]:
+        matrix = self.target
+        for news in self._news(scores).T:
+            yield matrix
+            matrix = self.recursion.advance(matrix, news[:, None])
 
     def _news(self, scores: FloatArray) -> FloatArray:
         series = filled_series(scores, self.filling)

@@ -3,7 +3,7 @@
 Throughout, `scores` are normal scores Φ⁻¹(u), of shape (n_days, n_assets), with NaN for missing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -53,6 +53,9 @@ class CorrelationFit(Protocol):
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
         """For pairs (n_pairs, 2) of columns, the forecast for each day: (n_pairs, n_days)."""
+
+    def history(self, scores: FloatArray) -> Iterator[FloatArray | float]:
+        """The forecast for each day: a matrix with any diagonal, or one ρ for every pair."""
 
 
 class Dynamics(Protocol):

@@ -3,6 +3,7 @@
 If it is, filtered days are exchangeable. So p-values come from shuffling them, and are exact.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,16 +27,17 @@ class Break:
 
 @dataclass(frozen=True)
 class BreakTests:
-    fixed: tuple[Break, ...]  # at SHARES
+    fixed: tuple[Break, ...]  # at SHARES, then at any other rows that were asked for
     anywhere: Break  # Andrews' supremum
     clustering: Result  # autocorrelation in the product of the ranks
 
 
 def break_tests(
-    uniforms: FloatArray, generator: np.random.Generator, n_shuffles: int
+    uniforms: FloatArray, generator: np.random.Generator, n_shuffles: int, also: Sequence[int] = ()
 ) -> BreakTests:
     n_days = len(uniforms)
-    rows = [round(share * n_days) for share in SHARES]
+    first, middle, last = (round(share * n_days) for share in SHARES)
+    rows = [first, middle, last, *also]
     influence = correlation_influence(uniforms)[1]
     product = (uniforms - 0.5).prod(axis=1)
     influence, product = ((each - each.mean()) / each.std() for each in (influence, product))
@@ -46,7 +48,7 @@ def break_tests(
             np.einsum("ij,ij->i", products[:, lag:], products[:, :-lag])
             for lag in range(1, N_LAGS + 1)
         ]
-        largest = shifts[:, rows[0] : rows[-1] + 1].max(axis=1)
+        largest = shifts[:, first : last + 1].max(axis=1)
         return np.column_stack([shifts[:, rows], largest, np.square(lagged).sum(axis=0) / n_days])
 
     days = np.arange(n_days)
@@ -55,7 +57,7 @@ def break_tests(
         orders = generator.permuted(np.tile(days, (min(_CHUNK, n_shuffles - done), 1)), axis=1)
         n_beyond += (statistics(orders) >= observed).sum(axis=0)
     *results, clustering = map(judged, observed, (n_beyond + 1) / (n_shuffles + 1))
-    likeliest = rows[0] + int(_shifts(influence[None, :])[0, rows[0] : rows[-1] + 1].argmax())
+    likeliest = first + int(_shifts(influence[None, :])[0, first : last + 1].argmax())
     *fixed, anywhere = (
         Break(row, rank_correlation(uniforms[:row]), rank_correlation(uniforms[row:]), result)
         for row, result in zip([*rows, likeliest], results, strict=True)

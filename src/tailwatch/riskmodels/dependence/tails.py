@@ -21,12 +21,18 @@ def log_estimate(dependence: FloatArray, tail: float) -> FloatArray:
 def student_limit(uniforms: FloatArray) -> float:
     """Of the fitted t copula, whose two corners are alike."""
     rho, degrees = fit_pair(StudentPair(), uniforms[:, 0], uniforms[:, 1])[0].values
-    return float(2 * special.stdtr(degrees + 1, -np.sqrt((degrees + 1) * (1 - rho) / (1 + rho))))
+    return float(student_dependence(rho, degrees))
+
+
+def student_dependence(rho: float | FloatArray, degrees: float | FloatArray) -> FloatArray:
+    edge = np.sqrt((degrees + 1) * (1 - rho) / (1 + rho))
+    return np.asarray(2 * special.stdtr(degrees + 1, -edge))
 
 
 def joe_clayton_limits(uniforms: FloatArray) -> tuple[float, float]:
     """Of the fitted Joe-Clayton copula: lower, then upper."""
-    family = JoeClayton()
-    values = fit_pair(family, uniforms[:, 0], uniforms[:, 1])[0].values
-    named = {each.name: value for each, value in zip(family.ranges, values, strict=True)}
-    return 2.0 ** (-1.0 / named["gamma"]), 2.0 - 2.0 ** (1.0 / named["kappa"])
+    return joe_clayton_dependence(*fit_pair(JoeClayton(), uniforms[:, 0], uniforms[:, 1])[0].values)
+
+
+def joe_clayton_dependence(kappa: float, gamma: float) -> tuple[float, float]:
+    return 2.0 ** (-1.0 / gamma), 2.0 - 2.0 ** (1.0 / kappa)

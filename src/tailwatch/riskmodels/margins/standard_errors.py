@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import null_space
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.estimation.sandwich import AT_BOUND, free_directions
 from tailwatch.riskmodels.findings import Parameter
 from tailwatch.riskmodels.margins.fitter import Filter, margin_likelihood
 from tailwatch.riskmodels.margins.likelihoods import Density, mean_square
 
 STEP = 1e-6
-AT_BOUND = 1e-9
 
 
 def with_standard_errors(
@@ -49,8 +48,7 @@ def with_standard_errors(
         return np.concatenate([*own, of_shape])
 
     region = mean.region().beside(variance.region()).beside(density.region())
-    reached = region.rows[region.slack(values) < AT_BOUND]
-    free = null_space(reached) if len(reached) else np.eye(len(values))
+    free = free_directions(values, region)
     if free.size == 0:
         return ()
     likelihood = margin_likelihood(returns, mean, variance, density, others)

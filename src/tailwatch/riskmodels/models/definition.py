@@ -17,7 +17,7 @@ _WITHOUT_FIELDS = """
     ManyClayton Gaussian GroupedStudent MovingStudent Clayton Frank Gumbel JoeClayton
     SymmetrisedJoeClayton Plackett StudentPair Student Constant Dcc Deco Equal AllPairsDcc
     CrossLagMean Empirical NormalDensity Ar1Mean ConstantMean ZeroMean Ngarch ConstantVariance
-    Garch Gjr Bekk
+    Garch Gjr Bekk FreeDeco PastStudent
 """
 SPELLINGS = {name: name for name in _WITHOUT_FIELDS.split()} | {
     "Elliptical": "Elliptical family dynamics",

@@ -11,12 +11,14 @@ import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.copulas.elliptical import EllipticalFit, FamilyFit
+from tailwatch.riskmodels.copulas.full_likelihood import likelihood_curves, of_residuals
 from tailwatch.riskmodels.copulas.gaussian import GaussianFit
 from tailwatch.riskmodels.copulas.student import (
     DEFAULT_DEGREES,
     MAX_PAIRS,
     StudentFit,
     likeliest_constant_degrees,
+    peak_degrees,
 )
 from tailwatch.riskmodels.correlation.interface import (
     CorrelationFit,
@@ -37,6 +39,7 @@ class ShockModel:
     margin: Margin  # with normal innovations
     dynamics: Dynamics
     student: bool = False
+    full: bool = False  # whether ν is fitted on all assets at once, and not on pairs
     joint = True
 
     @property
@@ -48,7 +51,7 @@ class ShockModel:
         correlation = fit_dynamics(self.dynamics, residuals, window.groups)
         family: FamilyFit = GaussianFit(len(margins))
         if self.student:
-            family = _fit_student(residuals, correlation)
+            family = _fit_student(residuals, correlation, self.full)
             innovations = SkewStudentFit(family.degrees, None)
             margins = tuple(replace(margin, innovations=innovations) for margin in margins)
         copula = EllipticalFit(family, correlation, len(residuals))
@@ -61,11 +64,14 @@ def pair_log_likelihood(degrees: float, distances: FloatArray) -> float:
     return float(np.sum(constant - (degrees / 2 + 1.0) * np.log1p(distances / (degrees - 2.0))))
 
 
-def _fit_student(residuals: FloatArray, correlation: CorrelationFit) -> StudentFit:
-    """On neighbouring pairs or, if there is none, on the residuals one by one."""
+def _fit_student(residuals: FloatArray, correlation: CorrelationFit, full: bool) -> StudentFit:
+    """On all assets or on neighbouring pairs. With no pair, on the residuals one by one."""
     pairs, _ = neighbouring_pairs(residuals)
     single, degrees = residuals[~np.isnan(residuals)], None
-    if len(pairs):
+    if len(pairs) and full:
+        curves = likelihood_curves(residuals, correlation.history(residuals), None, of_residuals)
+        degrees = peak_degrees(curves[0])
+    elif len(pairs):
         pairs = np.ascontiguousarray(pairs[:: math.ceil(len(pairs) / MAX_PAIRS)])
         rho = correlation.pair_correlations(residuals, pairs)
         x, y = residuals.T[pairs[:, 0]], residuals.T[pairs[:, 1]]

@@ -10,7 +10,7 @@ from tailwatch.riskmodels.copulas.moving_student import MovingStudent
 from tailwatch.riskmodels.copulas.student import Student
 from tailwatch.riskmodels.correlation.constant import Constant
 from tailwatch.riskmodels.correlation.dcc import Dcc
-from tailwatch.riskmodels.correlation.deco import Deco
+from tailwatch.riskmodels.correlation.deco import Deco, FreeDeco
 from tailwatch.riskmodels.correlation.equal import Equal
 from tailwatch.riskmodels.correlation.extended_dcc import AsymmetricDcc, BlockDcc, CorrectedDcc
 from tailwatch.riskmodels.correlation.interface import Dynamics
@@ -68,6 +68,7 @@ CORRELATIONS: Mapping[str, Dynamics] = {
     "cdcc": CorrectedDcc(),
     "block-dcc": BlockDcc(),
     "deco": Deco(),
+    "free-deco": FreeDeco(),
 }
 # Each of these takes any of the correlations.
 FAMILIES: Mapping[str, Family] = {

@@ -156,7 +156,7 @@ class Block(OnFactors):
 
 
 def block_of(market: Market, rows: range, estimation: Estimation, synchronise: bool) -> Block:
-    refit, start = rows.start, max(rows.start + 1 - estimation.window, 1)
+    refit, start = rows.start, rows.start + 1 - estimation.days_used(rows.start)
     present = ~np.isnan(_as_known(market.model_returns, market.first_seen, refit)[start:])
     kept = np.flatnonzero(
         (present.sum(axis=0) >= FEWEST_RETURNS) & present[-RECENT_DAYS:].any(axis=0)

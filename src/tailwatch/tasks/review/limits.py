@@ -111,7 +111,7 @@ def short_history_notices(
     settings: Settings, market: Market, last_days: Mapping[str, date]
 ) -> Iterator[Notice]:
     for name, day in last_days.items():
-        n_days = min(market.rows[day], settings.estimation.window)
+        n_days = settings.estimation.days_used(market.rows[day])
         is_bound = any(SEC in limit.label for limit in settings.portfolios[name].limits)
         if is_bound and n_days < SEC_YEARS * A_YEAR[market.period]:
             message = f"{SEC} asks for three years of data, and the models have {n_days} days."

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.copulas.full_likelihood import MAX_DEGREES, MIN_DEGREES
 from tailwatch.riskmodels.copulas.pairs.family import PairFamily
 from tailwatch.riskmodels.copulas.pairs.gaussian import RHO
 from tailwatch.riskmodels.copulas.quantiles import student_table
 from tailwatch.riskmodels.copulas.search import Range, Values
-from tailwatch.riskmodels.copulas.student import MAX_DEGREES, MIN_DEGREES
 
 DEGREES = Range("nu", MIN_DEGREES, MAX_DEGREES, pole=0.0)
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Self, TypeVar, cast
 from pydantic import AfterValidator, Field, model_validator
 
 from tailwatch.riskmodels.copulas.elliptical import Elliptical
+from tailwatch.riskmodels.copulas.grouped_student import GroupedStudent
+from tailwatch.riskmodels.copulas.student import Student
 from tailwatch.riskmodels.correlation.dcc import Dcc
 from tailwatch.riskmodels.correlation.extended_dcc import AllPairsDcc
 from tailwatch.riskmodels.correlation.interface import Dynamics
@@ -19,6 +21,7 @@ from tailwatch.riskmodels.models.baselines import Filtered
 from tailwatch.riskmodels.models.copula_model import CopulaModel
 from tailwatch.riskmodels.models.interface import Model
 from tailwatch.riskmodels.models.joint_residuals import ShockModel
+from tailwatch.riskmodels.models.past_student import PastStudent
 from tailwatch.riskmodels.models.presets import PRESETS, Preset
 from tailwatch.riskmodels.models.reshaped import GivenStudent, Reshaped
 from tailwatch.tasks.desk.settings.base import Table, nearest
@@ -27,7 +30,7 @@ Part = TypeVar("Part")
 NONE = "none"
 _OF_MARGINS = {"mean", "variance", "innovations", "likelihood"}
 _OF_MARGINS |= {"mean_lags", "variance_lags", "tail_share"}
-_OF_DEPENDENCE = {"copula", "correlation", "pairs"}
+_OF_DEPENDENCE = {"copula", "correlation", "pairs", "degrees_fit"}
 # The field of a part that each option sets, and the parts that have it.
 _OPTIONS = {
     "mean_lags": ("most_lags", 'mean = "ar-bic" or "arma-aicc"'),
@@ -68,6 +71,7 @@ class Composed(Table):
     ] = None
     correlation: Annotated[str | None, _one_of(parts.CORRELATIONS, "correlation")] = None
     pairs: Annotated[str | None, _one_of(["neighbours", "all"], "choice of pairs")] = None
+    degrees_fit: Annotated[str | None, _one_of(["pairs", "full"], "way to fit")] = None
 
     portfolio_tails: Annotated[str | None, _one_of([NONE, "pareto", "t"], "tail")] = None
     degrees: float | None = Field(default=None, ge=2.1, le=300)
@@ -83,7 +87,7 @@ class Composed(Table):
         base = PRESETS[self.preset]
         model = base.model.model if isinstance(base.model, Reshaped) else base.model
         if isinstance(model, CopulaModel | ShockModel):
-            model = self._joined(model, self._margin(model.margin))
+            model = self._with_degrees_fit(self._joined(model, self._margin(model.margin)))
         elif isinstance(model, Filtered):
             self._refuse(_OF_DEPENDENCE, "models only the portfolio's own return")
             if self.mean == "cross-lags":
@@ -146,6 +150,19 @@ class Composed(Table):
         margin = replace(margin, innovations=NormalInnovations(), density=density)
         return ShockModel(margin, self._dynamics(dynamics), student)
 
+    def _with_degrees_fit(self, model: Model) -> Model:
+        if self.degrees_fit is None:
+            return model
+        full = self.degrees_fit == "full"
+        if isinstance(model, ShockModel) and model.student:
+            return replace(model, full=full)
+        match model:
+            case CopulaModel(copula=Elliptical(Student() | GroupedStudent() as family, dynamics)):
+                return replace(model, copula=Elliptical(replace(family, full=full), dynamics))
+        raise ValueError(
+            '"degrees_fit" applies only with copula = "t" or "grouped-t", or with t shocks.'
+        )
+
     def _dynamics(self, base: Dynamics) -> Dynamics:
         dynamics = parts.CORRELATIONS.get(self.correlation or "", base)
         if self.pairs and isinstance(dynamics, Dcc | AllPairsDcc):
@@ -156,9 +173,12 @@ class Composed(Table):
         base = PRESETS[self.preset].model
         shape = base.shape if isinstance(base, Reshaped) else None
         if self.portfolio_tails == "t" and not isinstance(shape, GivenStudent):
-            if self.degrees is None:
-                raise ValueError('portfolio_tails = "t" needs "degrees", such as 7.')
-            shape = GivenStudent(self.degrees)
+            if self.degrees is None and not isinstance(model, ShockModel):
+                raise ValueError(
+                    'portfolio_tails = "t" needs "degrees", such as 7. They are estimated only '
+                    f'with copula = "{NONE}".'
+                )
+            shape = GivenStudent(self.degrees) if self.degrees else PastStudent()
         elif self.portfolio_tails in (NONE, "pareto"):
             shape = None if self.portfolio_tails == NONE else KernelPareto()
         shape = self._with("degrees", shape)

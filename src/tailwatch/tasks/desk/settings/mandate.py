@@ -22,6 +22,7 @@ class Mandate(Table):
     horizon: int = Field(default=1, ge=1, le=260)
     expected_returns: Literal["zero", "model"] | dict[str, float] = "zero"
     target_return: float | None = None
+    target_too_high: Literal["fail", "nearest"] = "fail"
     omega_threshold: float = 0.0
 
     min_weight: float = Field(default=0.0, ge=-100, le=1)
@@ -44,6 +45,8 @@ class Mandate(Table):
             raise ValueError(f'"{min(given)}" applies only together with "optimise".')
         if self.optimise == "equal-es" and (unused := given & _NOT_FOR_EQUAL_ES):
             raise ValueError(f'"equal-es" fixes every weight, so it cannot take "{min(unused)}".')
+        if "target_too_high" in given and self.target_return is None:
+            raise ValueError('"target_too_high" applies only together with "target_return".')
         needs_means = self.optimise == "max-omega" or self.target_return is not None
         if needs_means and self.expected_returns == "zero":
             raise ValueError(

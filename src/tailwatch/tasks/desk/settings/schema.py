@@ -4,10 +4,10 @@ import hashlib
 import json
 import re
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tailwatch.riskmodels.models.definition import definition
 from tailwatch.riskmodels.models.house import HOUSE
@@ -23,6 +23,8 @@ from tailwatch.tasks.desk.settings.portfolios import (
     descendants,
 )
 from tailwatch.tasks.desk.settings.risk import Risk
+
+EXPANDING, SHORTEST_WINDOW = "expanding", 30
 
 
 def _plain_days(line: str) -> str:
@@ -56,8 +58,19 @@ class Schedule(Table):
     timezone: Zone = "UTC"
 
 
+def _window(given: Any) -> Any:
+    if isinstance(given, str) and given.lower() == EXPANDING:
+        return EXPANDING
+    if type(given) is int and given >= SHORTEST_WINDOW:
+        return given
+    raise ValueError(
+        f'This should be a number of days, at least {SHORTEST_WINDOW}, or "{EXPANDING}", '
+        f"not {given!r}."
+    )
+
+
 class Estimation(Table):
-    window: int = Field(default=1500, ge=30)
+    window: Annotated[int | Literal["expanding"], BeforeValidator(_window)] = 1500
     min_history: int = Field(default=250, ge=30)
     refit_every: int = Field(default=50, ge=1)
     scenarios: int = Field(default=10_000, ge=100, le=1_000_000)
@@ -71,9 +84,13 @@ class Estimation(Table):
         keys = {key: getattr(self, key) for key in always} | dict(sorted(changed.items()))
         return json.dumps(keys, separators=(",", ":"))
 
+    def days_used(self, n_known: int) -> int:
+        """How many of the returns known at a refit its window holds."""
+        return n_known if isinstance(self.window, str) else min(self.window, n_known)
+
     @model_validator(mode="after")
     def _window_holds_history(self) -> Self:
-        if self.window < self.min_history:
+        if self.days_used(self.min_history) < self.min_history:
             raise ValueError(
                 f"window ({self.window}) is below min_history ({self.min_history}). "
                 "Raise the one or lower the other."

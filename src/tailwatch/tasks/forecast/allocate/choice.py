@@ -9,6 +9,8 @@ import numpy as np
 from tailwatch.riskmodels.allocation import evolution
 from tailwatch.riskmodels.allocation.constraints import TOLERANCE, Constraints, Row
 from tailwatch.riskmodels.allocation.errors import AllocationError
+from tailwatch.riskmodels.allocation.feasibility import require_feasible
+from tailwatch.riskmodels.allocation.frontier import highest_return
 from tailwatch.riskmodels.allocation.parity import equal_contributions
 from tailwatch.riskmodels.allocation.shortfall import minimum_es
 from tailwatch.riskmodels.allocation.variance import NORMAL_ES, minimum_variance
@@ -57,6 +59,10 @@ class Problem:
             constraints = replace(constraints, max_turnover=constraints.max_turnover + raised)
         expected = rules.expected(assets, returns)
         if (target := rules.mandate.target_return) is not None:
+            if rules.mandate.target_too_high == "nearest":
+                require_feasible(constraints)
+                most = float(expected @ highest_return(constraints, expected))
+                target = min(target, most - TOLERANCE * float(np.abs(expected).max()))
             constraints = constraints.with_row(Row("target_return", expected, target))
         return cls(tuple(assets), returns, expected, constraints)
 
