@@ -1,5 +1,6 @@
 """What the report of a study says."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +10,7 @@ class Cell:
     ours: float | None
     published: float | None
     decimals: int
+    applies: bool = True  # if not, it stays blank
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,33 @@ class Table:
     @property
     def has_published(self) -> bool:
         return any(cell.published is not None for row in self.rows for cell in row.cells)
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Iterable[float]
+    y: Iterable[float]  # NaN where there is none
+    label: str = ""  # in the figure's key
+    colour: int = 0
+    is_dashed: bool = False
+    is_bars: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    note: str
+    plots: tuple[Plot, ...]
+    across: int  # plots in a row
+
+
+Exhibit = Table | Figure
 
 
 @dataclass(frozen=True)
@@ -59,6 +88,6 @@ class Study:
     our_data: str
     departures: tuple[str, ...]
     claims: tuple[Claim, ...]
-    tables: tuple[Table, ...]
+    exhibits: tuple[Exhibit, ...]
     warnings: tuple[Caveat, ...]
     version: str

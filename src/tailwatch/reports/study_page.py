@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from tailwatch.reports.axes import Scale, Tick, percent_axis
 from tailwatch.reports.page import environment
 from tailwatch.reports.study import Study, Table
+from tailwatch.reports.study_figures import draw
 
 WIDTH, LABELS, ROW_HEIGHT, TOP = 680, 230, 15, 10
 
@@ -28,9 +29,12 @@ class Chart:
 
 
 def render_study(study: Study, *, paged: bool = False) -> str:
-    tables = [(table, chart(table)) for table in study.tables]
+    exhibits = [
+        (each, chart(each), None) if isinstance(each, Table) else (each, None, draw(each))
+        for each in study.exhibits
+    ]
     template = environment().get_template("study.html")
-    return template.render(study=study, tables=tables, paged=paged)
+    return template.render(study=study, exhibits=exhibits, paged=paged)
 
 
 def chart(table: Table) -> Chart | None:

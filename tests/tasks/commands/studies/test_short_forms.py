@@ -48,7 +48,7 @@ def test_jin_lehnert(study, reference):
     text, part = study("jin-lehnert", file, "--only", only, *sizes)
     assert "Value weights, a stand-in with hindsight" in text
     assert "to 3 December 2004" in text
-    assert part("passive").value("SELECT count(DISTINCT model) FROM forecasts") == 16
+    assert part("passive").value("SELECT count(DISTINCT model) FROM forecasts") == 18
     prices = pd.read_csv(reference / "data" / file, index_col=0, usecols=range(21)).loc[
         :"2004-12-03"
     ]

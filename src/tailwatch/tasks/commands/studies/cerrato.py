@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
-from tailwatch.reports.study import Claim, Table
+from tailwatch.reports.study import Claim, Exhibit
 from tailwatch.tasks.books.revalue import realised_return
 from tailwatch.tasks.books.rules import equal_weights
 from tailwatch.tasks.books.sorts import SORT_DAYS, sorted_weights
+from tailwatch.tasks.commands.studies.cerrato_dependence import dependence_findings, examine_sort
 from tailwatch.tasks.commands.studies.experiment import Brief, pooled_coverage, rejections
 from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part, held_weights
+from tailwatch.tasks.commands.studies.revisit import Revisit
 from tailwatch.tasks.commands.studies.sample import Sample, choose_sample
 from tailwatch.tasks.desk.settings.portfolios import Portfolio
 from tailwatch.tasks.market import Market
@@ -54,7 +56,7 @@ def _levels(market: Market, measure: str, fifth: str, days: Sample) -> list[floa
     return list(100.0 * np.cumprod(1.0 + np.array([0.0, *returns])))
 
 
-def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Table]]:
+def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Exhibit]]:
     paper, rows = brief.paper, pooled_coverage(results)
     rates = 100 * rows.pivot_table("breach_rate", "model", ["portfolio", "part"])
     rates = rates.reindex(columns=[(side, each) for side in SIDES for each in MEASURES])
@@ -72,13 +74,19 @@ def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim],
         paper.table("summary", {model: list(summary.loc[model]) for model in paper.models}),
         paper.table("coverage", {model: list(rates.loc[model]) for model in paper.models}),
     ]
+    sorts = {name.title(): examine_sort(name.title(), Revisit.of(brief, name)) for name in results}
+    claims, exhibits = dependence_findings(paper, sorts)
+    return [*claims, *_claims(paper, summary)], [*tables, *exhibits]
+
+
+def _claims(paper: Paper, summary: pd.DataFrame) -> list[Claim]:
     dynamic = (*GAS_T, *GAS_SKEW)
     return [
         _lower(paper, "benchmarks", summary["rmse"], dynamic, BENCHMARKS, 2),
         _lower(paper, "static", summary["rmse"], dynamic, STATIC, 2),
         _lower(paper, "skew", summary["rmse"], GAS_SKEW, GAS_T, 2),
         _lower(paper, "es", summary["es"], dynamic, BENCHMARKS, 4),
-    ], tables
+    ]
 
 
 def _lower(

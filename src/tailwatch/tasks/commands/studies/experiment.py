@@ -1,12 +1,13 @@
-"""What each study supplies: its parts, and tables and verdicts from their warehouses."""
+"""What each study supplies: its parts, and tables, figures and verdicts from their warehouses."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import pandas as pd
 
-from tailwatch.reports.study import Claim, Table
+from tailwatch.reports.study import Claim, Exhibit
 from tailwatch.tasks.commands.studies.panel import Choices, Panel
 from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part
@@ -18,6 +19,7 @@ class Brief:
     paper: Paper
     panel: Panel
     choices: Choices
+    folder: Path  # of the parts' desks
 
 
 class Experiment(Protocol):
@@ -28,7 +30,7 @@ class Experiment(Protocol):
 
     def findings(
         self, brief: Brief, results: Mapping[str, Results]
-    ) -> tuple[list[Claim], list[Table]]: ...
+    ) -> tuple[list[Claim], list[Exhibit]]: ...
 
 
 def pooled_coverage(results: Mapping[str, Results]) -> pd.DataFrame:

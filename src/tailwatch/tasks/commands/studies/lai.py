@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from itertools import combinations
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailwatch.reports.formats import number
-from tailwatch.reports.study import Claim, Table
+from tailwatch.reports.study import Claim, Exhibit, Table
+from tailwatch.riskmodels.risk.measures import expected_shortfall, value_at_risk
 from tailwatch.tasks.commands.studies.experiment import Brief, pooled_coverage
 from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part, held_weights
+from tailwatch.tasks.commands.studies.revisit import Revisit
 from tailwatch.tasks.commands.studies.sample import Sample, choose_sample, require_present
 from tailwatch.warehouse.study import Results
 
@@ -46,7 +50,7 @@ def parts(brief: Brief) -> list[Part]:
     return found
 
 
-def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Table]]:
+def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Exhibit]]:
     paper, rows = brief.paper, pooled_coverage(results)
     rows = rows.merge(rows[rows["model"] == DCC], on=["part", "portfolio"], suffixes=("", "_dcc"))
     rows = rows.assign(
@@ -63,11 +67,35 @@ def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim],
         first = parameters[parameters["fitted_on"] == parameters["fitted_on"].min()]
         values = first.set_index(["model", "name"])["value"]
         estimates[" and ".join(pair)] = [values.get(key) for key in ESTIMATES]
-    tables = [
+    tables: list[Exhibit] = [
         paper.table("savings", {model: list(means.loc[model]) for model in paper.models}),
+        _scaling(brief, results["pair-1"]),
         paper.table("estimates", estimates),
     ]
     return _claims(paper, means), tables
+
+
+def _scaling(brief: Brief, found: Results) -> Table:
+    """The first pair's long books, as they are and with the t draws not scaled to unit variance."""
+    revisit, pair = Revisit.of(brief, "pair-1"), _pairs(brief)["pair-1"]
+    shares = SHARES[:1] if brief.choices.short else SHARES
+    weights, daily = np.array([shares, 1 - np.array(shares)]), []
+    for block in (each.only(pair) for each in revisit.blocks()):
+        fit = revisit.model(GAUSSIAN).fit(block.window())
+        degrees = np.array([getattr(each.innovations, "degrees", np.inf) for each in fit.margins])
+        outlooks: Any = block.outlooks(fit, block.dates[:-1], block.draws(GAUSSIAN, "unscaled"))
+        for _, outlook in outlooks:
+            shocks = np.log1p(outlook.scenarios().returns) - outlook.means
+            losses = -np.expm1(outlook.means + shocks / np.sqrt(1 - 2 / degrees)) @ weights
+            daily.append([[value_at_risk(x, 0.95), expected_shortfall(x, 0.95)] for x in losses.T])
+    means: Any = 100 * found.coverage.set_index(["portfolio", "model"])[["var", "es"]]
+    rows = {}
+    for place, (share, unscaled) in enumerate(zip(shares, np.mean(daily, axis=0), strict=True), 1):
+        own = means.loc[f"long-{place}"]
+        ratios = (own["es"] / own["var"])[[DCC, "lai-clayton"]]
+        label = f"{number(share, 2)} in {pair[0]}, {number(1 - share, 2)} in {pair[1]}"
+        rows[label] = [*own.loc[GAUSSIAN], *(100 * unscaled), *ratios]
+    return brief.paper.table("scaling", rows)
 
 
 def _claims(paper: Paper, means: pd.DataFrame) -> list[Claim]:

@@ -7,16 +7,22 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.reports.formats import number
-from tailwatch.reports.study import Claim, Table
+from tailwatch.reports.study import Claim, Exhibit
 from tailwatch.tasks.commands.studies.experiment import Brief
+from tailwatch.tasks.commands.studies.low_frontiers import frontier_findings, frontiers
 from tailwatch.tasks.commands.studies.panel import RISKLESS, Panel
 from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part
+from tailwatch.tasks.commands.studies.revisit import Revisit
 from tailwatch.tasks.commands.studies.sample import Sample, choose_sample, require_present
 from tailwatch.warehouse.study import Results
 
 SIZES = (3, 6, 9, 12)
 SC_N, CVC_N, SC_S, CVC_S, NORMAL = MODELS = ("sc-n", "cvc-n", "sc-s", "cvc-s", "mvn")
+TABLES = {
+    "size": ["mean", "deviation", "drawdown", "sharpe", "sortino", "omega", "turnover", "breaches"],
+    "measures": ["mppm", "mean_over_var", "mean_over_es", "wealth"],
+}
 
 
 def parts(brief: Brief) -> list[Part]:
@@ -53,14 +59,19 @@ def monthly_excess(panel: Panel) -> pd.DataFrame:
     return levels.where(excess.notna() | excess.shift(-1).notna())
 
 
-def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Table]]:
+def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Exhibit]]:
     paper = brief.paper
     figures = {int(name.split("-")[0]): _figures(found) for name, found in results.items()}
     tables = [
-        paper.table("size", {model: list(own.loc[model]) for model in MODELS}, str(size), size=size)
-        for size, own in sorted(figures.items(), reverse=True)
+        paper.table(key, {model: list(own[shown].loc[model]) for model in MODELS}, str(n), size=n)
+        for n, own in sorted(figures.items(), reverse=True)
+        for key, shown in TABLES.items()
     ]
-    return _claims(paper, figures), tables
+    ends = sorted({min(figures), max(figures)})
+    claim, exhibits = frontier_findings(
+        paper, {size: frontiers(Revisit.of(brief, f"{size}-assets")) for size in ends}
+    )
+    return [claim, *_claims(paper, figures)], [*exhibits, *tables]
 
 
 def _figures(found: Results) -> pd.DataFrame:
@@ -77,6 +88,8 @@ def _figures(found: Results) -> pd.DataFrame:
             "omega": measures["omega"],
             "turnover": measures["turnover"],
             "breaches": 100 * records["breach_rate"],
+            "mppm": measures["mppm"],
+            **{each: 100 * measures[each] for each in ("mean_over_var", "mean_over_es", "wealth")},
         }
     )
 

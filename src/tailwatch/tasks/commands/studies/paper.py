@@ -6,13 +6,15 @@ from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
 
-from tailwatch.reports.study import Cell, Claim, Row, Table
+from tailwatch.reports.study import Cell, Claim, Figure, Plot, Row, Table
 
-Figures = Mapping[str, Sequence[float | None]]  # ours, by row and then column
+# Ours, by row and then column. None or NaN could not be had, and `...` does not apply.
+Figures = Mapping[str, Sequence[float | EllipsisType | None]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Design:
     fewest_tested: int
     fewest_assets: int
     most_assets: int | None = None
+    first_window: int | None = None  # of a window that expands
     fewest_window: int | None = None  # if a shorter window than the paper's may serve
     order: Sequence[str] = ()  # the paper's assets
 
@@ -54,7 +57,7 @@ class Paper:
 
     @property
     def window(self) -> int:
-        return int(self._settings["estimation"]["window"])
+        return self.design.first_window or int(self._settings["estimation"]["window"])
 
     def label(self, key: str) -> str:
         defined = self._settings["models"].get("define", {})
@@ -79,11 +82,18 @@ class Paper:
             both = zip(
                 figures, given.get(case, {}).get(name, blank), given["decimals"], strict=True
             )
-            cells = tuple(Cell(_known(own), _known(theirs), places) for own, theirs, places in both)
+            cells = tuple(
+                Cell(_known(own), _known(theirs), places, own is not ...)
+                for own, theirs, places in both
+            )
             rows.append(Row(self.label(name), cells))
         title, note = (given[each].format(**words) for each in ("title", "note"))
         chart = given["columns"].index(given["chart"]) if "chart" in given else None
         return Table(title, note, tuple(given["columns"]), tuple(rows), chart, given.get("aim"))
+
+    def figure(self, key: str, plots: Sequence[Plot], **words: object) -> Figure:
+        given = self.published["figures"][key]
+        return Figure(given["title"], given["note"].format(**words), tuple(plots), given["across"])
 
     def claim(self, key: str, ours: str, held: bool | np.bool_ | None) -> Claim:
         given = self.published["claims"][key]
@@ -95,5 +105,5 @@ def _toml(name: str) -> dict[str, Any]:
     return tomllib.loads((files(__package__) / "papers" / name).read_text("utf-8"))
 
 
-def _known(figure: float | None) -> float | None:
-    return None if figure is None or np.isnan(figure) else float(figure)
+def _known(figure: float | EllipsisType | None) -> float | None:
+    return None if figure is None or figure is ... or np.isnan(figure) else float(figure)

@@ -47,14 +47,14 @@ def run_study(
             f'The study "{name}" needs daily prices, and these are {panel.market.period}ly.'
         )
     assets = choose_assets(paper, panel.assets, is_ordered=bool(choices.only))
-    brief = Brief(paper, replace(panel, assets=assets), choices)
-    parts, results = experiment.parts(brief), {}
     stem = f"{name}-short" if choices.short else name
+    brief = Brief(paper, replace(panel, assets=assets), choices, desk.folder / "studies" / stem)
+    parts, results = experiment.parts(brief), {}
     desk.folder.mkdir(parents=True, exist_ok=True)
     with desk.lock(f"study-{stem}"):
         for place, part in enumerate(parts, 1):
             log.info("Part %d of %d: %s", place, len(parts), part.name)
-            own = part.write(desk.folder / "studies" / stem)
+            own = part.write(brief.folder)
             if faults := run_night(own, Request(email=False, reports=False)).faults:
                 # Models that were tested on different days cannot be compared.
                 raise TailwatchError(
@@ -64,6 +64,7 @@ def run_study(
                 )
             with own.warehouse.read() as db:
                 results[part.name] = read_results(db)
+        log.info("Making the tables and figures")
         render = partial(render_study, _study(brief, experiment, parts[0], results))
         return write_document(desk.out / "studies" / stem, render, "the study again")
 
@@ -72,18 +73,23 @@ def _study(
     brief: Brief, experiment: Experiment, first: Part, results: Mapping[str, Results]
 ) -> Study:
     paper, panel, tested = brief.paper, brief.panel, first.sample.tested
-    claims, tables = experiment.findings(brief, results)
+    claims, exhibits = experiment.findings(brief, results)
     if brief.choices.short:
         claims = [replace(each, held=None) for each in claims]
     estimation, unit = first.settings["estimation"], paper.design.period
-    window = min(estimation["window"], len(first.sample.prices) - len(tested) - 1)
+    window = count(min(paper.window, len(first.sample.prices) - len(tested) - 1), unit)
+    windows = (
+        f"A window that expands from {window}"
+        if paper.design.first_window
+        else f"Windows of {window}"
+    )
     used = panel.prices().loc[first.sample.prices.index[0] : tested[-1]]
     assets = list(used.columns[used.notna().any()])
     ours = (
         f"{count(len(assets), 'asset')} ({listing(assets, 12)}) from "
         f"{listing(panel.sources)}. {count(len(tested), unit)} out of sample, from "
-        f"{long_date(tested[0])} to {long_date(tested[-1])}. Windows of "
-        f"{count(window, unit)}, a refit every {count(estimation['refit_every'], unit)}, and "
+        f"{long_date(tested[0])} to {long_date(tested[-1])}. {windows}, "
+        f"a refit every {count(estimation['refit_every'], unit)}, and "
         f"{estimation['scenarios']:,} scenarios."
     )
     warnings: dict[str, Caveat] = {}
@@ -100,7 +106,7 @@ def _study(
         our_data=ours,
         departures=tuple(paper.published["departures"]),
         claims=tuple(claims),
-        tables=tuple(tables),
+        exhibits=tuple(exhibits),
         warnings=tuple(warnings.values()),
         version=__version__,
     )

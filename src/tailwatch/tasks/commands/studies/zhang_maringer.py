@@ -5,13 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from tailwatch.reports.study import Claim, Table
+from tailwatch.reports.study import Claim, Exhibit
 from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.distribution import PROBABILITIES
 from tailwatch.tasks.commands.studies.experiment import Brief
 from tailwatch.tasks.commands.studies.paper import Paper
 from tailwatch.tasks.commands.studies.parts import Part
+from tailwatch.tasks.commands.studies.revisit import Revisit
 from tailwatch.tasks.commands.studies.sample import Sample, choose_sample, require_present
+from tailwatch.tasks.commands.studies.zhang_maringer_estimates import parameter_tables
 from tailwatch.warehouse.study import Results
 
 STUDENT, JOE_CLAYTON, EWMA, BOOTSTRAP = "zm-t", "zm-joe-clayton", "zm-ewma", "zm-bootstrap"
@@ -41,7 +43,7 @@ def parts(brief: Brief) -> list[Part]:
     return found
 
 
-def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Table]]:
+def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim], list[Exhibit]]:
     paper, assets = brief.paper, list(brief.panel.assets)
     fits = {model: _fits(results[model]) for model in (STUDENT, JOE_CLAYTON)}
     weights = {
@@ -66,10 +68,11 @@ def findings(brief: Brief, results: Mapping[str, Results]) -> tuple[list[Claim],
     def named(key: tuple[str, str]) -> str:
         return f"{AIMS[key[0]]}, {paper.label(key[1])}"
 
-    tables = [
+    tables: list[Exhibit] = [
         paper.table("fits", fits),
         paper.table("gaps", {named(key): gaps[key] + records[key] for key in gaps}),
         paper.own_table("weights", assets, {named(key): list(weights[key]) for key in weights}),
+        *parameter_tables(paper, Revisit.of(brief, STUDENT), assets),
     ]
     return _claims(paper, fits, gaps), tables
 
