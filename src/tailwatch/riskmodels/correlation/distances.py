@@ -23,8 +23,8 @@ class Distances:
             others = members.sum(axis=1) - 1.0
             common, own = 1.0 + others * correlation, 1.0 - correlation
             along = (correlation / common)[:, None] * (members @ vectors) ** 2
-            log_determinants: FloatArray = np.log(common) + others * np.log(own)
-            return log_determinants, (members @ vectors**2 - along) / own
+            distances = np.asarray((members @ vectors**2 - along) / own, np.float64)
+            return np.asarray(np.log(common) + others * np.log(own), np.float64), distances
         root, spreads = self._root(correlation, members), np.sqrt(correlation.diagonal())
         white = lapack.dtrtrs(root, vectors * spreads[:, None], lower=1)[0]
         return 2.0 * (members @ np.log(root.diagonal() / spreads)), members @ white**2
