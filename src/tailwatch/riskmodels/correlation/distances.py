@@ -23,11 +23,12 @@ class Distances:
             others = members.sum(axis=1) - 1.0
             common, own = 1.0 + others * correlation, 1.0 - correlation
             along = (correlation / common)[:, None] * (members @ vectors) ** 2
-            distances = np.asarray((members @ vectors**2 - along) / own, np.float64)
-            return np.asarray(np.log(common) + others * np.log(own), np.float64), distances
+            distances = (members @ vectors**2 - along) / own
+            return np.log(common) + others * np.log(own), distances
         root, spreads = self._root(correlation, members), np.sqrt(correlation.diagonal())
         white = lapack.dtrtrs(root, vectors * spreads[:, None], lower=1)[0]
-        return 2.0 * (members @ np.log(root.diagonal() / spreads)), members @ white**2
+        logs: FloatArray = np.log(root.diagonal() / spreads)
+        return np.asarray(2.0 * (members @ logs)), members @ white**2
 
     def _root(self, matrix: FloatArray, members: BoolArray) -> FloatArray:
         """With zeros between groups, one factorisation serves them all."""
