@@ -105,13 +105,19 @@ def test_par_bonds_are_at_par_on_their_bootstrapped_curve():
         assert coupon / 2 * discounts.sum() + discounts[-1] == pytest.approx(1, abs=1e-12)
 
 
+def test_discount_factors_are_exponentials_even_for_huge_moves():
+    moves = np.linspace(-0.1, 0.1, 21)
+    found = discount_changes(np.array([10.0]), moves[:, None], np.array([0, 12, 360]))
+    np.testing.assert_allclose(found, np.exp(-np.outer([0, 1, 30], moves)), rtol=1e-13)
+
+
 def test_the_grid_gives_the_value_of_each_flow_discounted_by_itself():
     draw, nodes = np.random.default_rng(0), np.array([0.5, 2, 10, 30])
     curve, moves = Curve(nodes, np.array([0.01, 0.02, 0.03, 0.025])), draw.normal(0, 0.01, (5, 4))
     times = np.append(draw.uniform(0, 35, 59), 0.01)
     flows = Flows(np.arange(60) % 3, times, draw.uniform(1, 9, 60), np.full(60, 0.01), 3)
     table = flows.gathered(curve, 0.02)
-    found = discount_changes(nodes, moves, np.arange(table.shape[1])) @ table.T
+    found = discount_changes(nodes, moves, np.arange(table.shape[1])).T @ table.T
     left = np.maximum(times - 0.02, 0)
     for move, values in zip(moves, found, strict=True):
         each = flows.amounts * np.exp(-left * (np.interp(left, nodes, curve.rates + move) + 0.01))

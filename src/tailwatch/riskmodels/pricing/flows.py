@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.pricing.curves import Curve, node_weights
 
 STEP = 1 / 12  # of the grid, in years. Its error is under 0.00002 of a price for a move of 3 points
@@ -72,7 +73,31 @@ class Flows:
 
 
 def discount_changes(maturities: FloatArray, moves: FloatArray, columns: IntArray) -> FloatArray:
-    """(n_scenarios, n_columns): the factor on a value at these places of the grid."""
+    """(n_columns, n_scenarios): the factor on a value at these places of the grid."""
     times = STEP * columns.astype(np.float64)
-    exponents = moves @ (-times[:, None] * node_weights(maturities, times)).T
-    return np.asarray(np.exp(exponents, out=exponents))
+    loadings = -times[:, None] * node_weights(maturities, times)
+    return _exponentials(
+        loadings, np.ascontiguousarray(moves.T), np.zeros((len(times), len(moves)))
+    )
+
+
+@kernel
+def _exponentials(loadings: FloatArray, moves: FloatArray, out: FloatArray) -> FloatArray:
+    """exp(loadings @ moves). A series vectorises where `exp` does not, and is ten times as fast.
+
+    It is right to 1e-13 for exponents within ±3, and to 1e-9 within ±10.
+    """
+    for column in range(len(loadings)):
+        row = out[column]
+        for node in np.flatnonzero(loadings[column]):
+            loading, move = loadings[column, node] / 64, moves[node]
+            for i in range(len(row)):
+                row[i] += loading * move[i]
+        for i in range(len(row)):
+            x = row[i]
+            late = 1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))
+            power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * late)))
+            for _ in range(6):
+                power *= power
+            row[i] = power
+    return out

@@ -99,10 +99,12 @@ class Repriced:
         rows = np.zeros((len(self.contracts) if mix is None else 1, len(scenarios.moves)))
         moves = cache(partial(self._curve_moves, scenarios))
 
-        def add(places: IntArray, table: FloatArray, changes: FloatArray) -> None:
+        def add(
+            places: IntArray, table: FloatArray, changes: FloatArray, fx: FloatArray | float = 1.0
+        ) -> None:
             """Each of these contracts gains its row of the table times the changes."""
             if mix is not None:
-                rows[0] += (mix[places] @ table) @ changes
+                rows[0] += fx * ((mix[places] @ table) @ changes)
                 return
             # In order of last payment, so that short bonds skip the far end of the table.
             widths = table.shape[1] - (table[:, ::-1] != 0).argmax(axis=1)
@@ -110,7 +112,7 @@ class Repriced:
                 width = widths[some[-1]]
                 gains = np.dot(table[some, :width], changes[:width])
                 for place, gain in zip(places[some].tolist(), gains, strict=True):
-                    rows[place] += gain
+                    rows[place] += fx * gain
 
         def rate_move(currency: str, time: float) -> FloatArray:
             maturities, changes = moves(currency)
@@ -125,12 +127,9 @@ class Repriced:
                 if (full := self._quoted(place, scenarios)) is not None:
                     table[row], table[row, 0] = 0.0, full
             used = np.flatnonzero(table.any(axis=0))
-            discounts = discount_changes(maturities, changes + widening[:, None], used).T
-            add(
-                places,
-                np.column_stack([-today, table[:, used]]),
-                np.vstack([fx**0, discounts * fx]),
-            )
+            discounts = discount_changes(maturities, changes + widening[:, None], used)
+            add(places, table[:, used], discounts, fx)
+            add(places, -today[:, None], np.ones((1, len(fx))))
             if spread and scenarios.is_forecast:
                 durations = flows.totals(flows.values(curve) * flows.times)
                 exposures, own = (
