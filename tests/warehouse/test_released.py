@@ -12,6 +12,11 @@ from tests.warehouse.released import make
 
 RELEASED = json.loads(lzma.decompress(make.FIGURES.read_bytes()))
 RESTATE = "mixed-definitions"
+# It stretched one day's regression to a shock of any size, and traded fractions of shares.
+CORRECTED = {
+    "stress": {"loss", "loss_amount", "proxied", "worst_asset"},
+    "trades": {"trade", "trade_amount", "quantity"},
+}
 UNFITTED = {"assets", "data_issues", "deliveries", "portfolios", "prices", "rates", "returns"}
 
 pytestmark = pytest.mark.usefixtures("no_reports")
@@ -54,12 +59,21 @@ def desk_after(tmp_path_factory):
         yield run
 
 
-@pytest.mark.parametrize("view", RELEASED["views"])
+# The first release's hedges broke limits, and were of sizes that nobody could trade.
+@pytest.mark.parametrize("view", [view for view in RELEASED["views"] if view != "hedges"])
 @pytest.mark.parametrize("first_night", ["today", "released"])
 def test_each_view_has_the_released_rows(desk_after, first_night, view):
     columns, expected = RELEASED["views"][view].values()
     desk = desk_after(first_night)
     found, is_exact = make.rows(desk, view, columns), view in UNFITTED or fits_as_released(desk)
+    if view in CORRECTED:
+        kept = [place for place, name in enumerate(columns) if name not in CORRECTED[view]]
+        is_shock = [view != "stress" or "shock" in row for row in expected]
+        for rows in (found, expected):
+            rows[:] = [
+                [cell if place in kept or not shock else None for place, cell in enumerate(row)]
+                for row, shock in zip(rows, is_shock, strict=True)
+            ]
     if view == "notices":  # later releases may add kinds
         kind = columns.index("kind")
         known = {row[kind] for row in expected}

@@ -193,6 +193,20 @@ def trades(
 
 
 @app.command()
+def acknowledge(
+    portfolio: Annotated[str, typer.Argument(help="The portfolio's name.")],
+    limit: Annotated[str, typer.Argument(help="Its name in the report, or its measure.")],
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who has seen the breach.")],
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="What was decided.")] = None,
+    desk: DeskOption = HERE,
+) -> None:
+    """Record that the latest breach of a limit was seen."""
+    from tailwatch.tasks.commands import acknowledge as task
+
+    print(task.acknowledge(open_desk(desk), portfolio, limit, by, note))
+
+
+@app.command()
 def serve(
     desk: DeskOption = HERE,
     port: Annotated[

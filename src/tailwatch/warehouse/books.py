@@ -55,6 +55,10 @@ def position_rows(
     )
 
 
+def position_names(db: Database) -> set[str]:
+    return {name for (name,) in db.rows("SELECT DISTINCT asset FROM store.positions")}
+
+
 def booking_runs(db: Database, portfolio: str) -> dict[date, int]:
     """The run that made each day's book."""
     query = (

@@ -35,6 +35,7 @@ class HedgeRow:
     asset: str
     trade: float
     es_after: float
+    quantity: float | None
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,36 @@ class StressRow:
     proxied: float
     worst_asset: str | None = None
     direct_loss: float | None = None
+    others: str | None = None
+
+
+@dataclass(frozen=True)
+class PositionStressRow:
+    kind: str
+    name: str
+    asset: str
+    move: float
+    loss: float
+    direct_loss: float | None
+
+
+@dataclass(frozen=True)
+class ReverseRow:
+    name: str
+    loss: float
+    deviations: float
+    factor: str
+    move: float
+
+
+@dataclass(frozen=True)
+class RemedyRow:
+    name: str
+    asset: str
+    trade: float
+    quantity: float | None
+    use_after: float
+    breaks: str | None
 
 
 @dataclass(frozen=True)
@@ -158,6 +189,9 @@ class Explanation:
     hedges: list[HedgeRow] = field(default_factory=list)
     changes: list[ChangeRow] = field(default_factory=list)
     stress: list[StressRow] = field(default_factory=list)
+    position_stress: list[PositionStressRow] = field(default_factory=list)
+    reverse_stress: list[ReverseRow] = field(default_factory=list)
+    remedies: list[RemedyRow] = field(default_factory=list)
     trades: list[TradeRow] = field(default_factory=list)
     trade_lists: list[TradeListRow] = field(default_factory=list)
     member_contributions: list[MemberRow] = field(default_factory=list)

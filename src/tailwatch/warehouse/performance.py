@@ -42,7 +42,7 @@ def replace_track_record(
 def trade_list(db: Database, portfolio: str, as_of: date | None) -> Result:
     """Of that day, or of the desk's latest: an older list is never passed off as current.
 
-    Sales come first, to raise the cash.
+    Sales come first, to raise the cash. The side says which way, so no size has a minus.
     """
     own = "portfolio = $portfolio AND target = $portfolio"
     day = as_of or db.value(
@@ -64,8 +64,8 @@ def trade_list(db: Database, portfolio: str, as_of: date | None) -> Result:
         raise InputError(f'There is no trade list for "{portfolio}" on {day}. {reason or usual}')
     columns = ["as_of", "asset", "side", "quantity", "value", "weight", "held", "proposed"]
     rows = db.rows(
-        f"""SELECT as_of, asset, if(trade > 0, 'buy', 'sell'), quantity, round(trade_amount, 2),
-            trade, weight_before, weight_after
+        f"""SELECT as_of, asset, if(trade > 0, 'buy', 'sell'), abs(quantity)::BIGINT,
+            round(abs(trade_amount), 2), abs(trade), weight_before, weight_after
         FROM trades WHERE {own} AND as_of = $day ORDER BY trade > 0, abs(trade) DESC, asset""",
         **key,
     )

@@ -103,7 +103,7 @@ def test_starting_from_a_held_book_gives_its_trades_their_cost_and_the_es_saved(
     assert saved > 0
     listed = pd.read_csv(io.StringIO(desk.command("trades", "best").out), index_col="asset")
     assert listed.loc["DDD", "side"] == "sell"
-    assert listed.loc["DDD", "quantity"] == pytest.approx(-100_000 / PRICES["DDD"].iloc[-1])
+    assert listed.loc["DDD", "quantity"] == 100_000 // PRICES["DDD"].iloc[-1]
 
 
 @pytest.mark.parametrize("optimise", ["min-var", "max-omega", "min-es"])

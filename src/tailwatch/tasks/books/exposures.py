@@ -62,6 +62,14 @@ def all_cash(book: Book) -> float:
     return book.cash + sum(w for each, w in book.lines() if each.kind == "cash" and each.risks)
 
 
+def held_in_currencies(book: Book) -> dict[str, float]:
+    """The weights, without the foreign futures and the cash that they are set against."""
+    weights = dict(book.items())
+    for future, cash in {e.name: e.risks[1][0] for e, _ in book.lines() if e.risks[1:]}.items():
+        weights[cash] = weights.get(cash, 0.0) + weights.pop(future, 0.0)
+    return weights
+
+
 class Grouping:
     """Positions by asset, by currency, or by another column of the assets file."""
 
@@ -91,7 +99,7 @@ class Grouping:
     def _in_currencies(self, book: Book) -> Iterator[tuple[str | None, Exposure]]:
         """With foreign cash. An option has its value in its currency, and not its delta."""
         contracts = {each.name: each for each in book.repriced.contracts} if book.repriced else {}
-        for asset, weight in book.items():
+        for asset, weight in held_in_currencies(book).items():
             if not (contract := contracts.get(asset)):
                 yield (
                     cash_currency(asset) or self._groups.get(asset),
@@ -99,6 +107,12 @@ class Grouping:
                 )
             elif contract.kind != "forward":
                 yield contract.currency, Exposure(asset, asset, weight)
+        for held, weight in book.lines():
+            if not (held.is_measured or np.isnan(weight)):
+                yield (
+                    held.currency and major(held.currency)[0],
+                    Exposure(held.name, held.name, weight),
+                )
         for each in _of_instruments(book):
             if (currency := cash_currency(each.subject)) and currency != self._base:
                 yield currency, each

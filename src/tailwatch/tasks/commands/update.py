@@ -25,7 +25,7 @@ from tailwatch.tasks.market.timeline import Timeline, first_day
 from tailwatch.tasks.publish.deliver.overdue import overdue_day
 from tailwatch.tasks.review.day import review_day, score_day
 from tailwatch.tasks.review.definitions import MIXED, mixed_definitions
-from tailwatch.tasks.review.limits import measure_limits, short_history_notices
+from tailwatch.tasks.review.limits.daily import measure_limits, short_history_notices
 from tailwatch.tasks.review.outcomes import settle_outcomes
 from tailwatch.warehouse import runs
 from tailwatch.warehouse.books import booked_days
@@ -141,7 +141,7 @@ class _Update:
         for name, day in last_days.items():
             if day < last:
                 reopen_after(db, name, day)
-        step("measure limits", lambda: measure_limits(db, settings, market, last_days))
+        step("measure limits", lambda: measure_limits(days, last_days))
         mixed = list(mixed_definitions(db, settings, last_days))
         ending = calendar_notices(market, settings.data.calendar, min(last_days.values()), last)
         notices = [*mixed, *ending]

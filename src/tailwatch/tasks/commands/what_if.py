@@ -1,10 +1,9 @@
 """The risk before and after proposed trades, on the latest stored day. Nothing is stored."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tailwatch.errors import InputError
@@ -13,16 +12,15 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.callouts import coverage_notices
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.books.inputs import stored_market
-from tailwatch.tasks.books.stored import books_on
+from tailwatch.tasks.books.stored import books_with_other_lines
 from tailwatch.tasks.books.trading import Trade, trade_rows, traded
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.forecast.day import RiskDays
-from tailwatch.tasks.forecast.headline import forecast_headline
 from tailwatch.tasks.market import Timeline
-from tailwatch.tasks.review.limits import measure
+from tailwatch.tasks.review.limits.gauges import Gauges
 from tailwatch.warehouse.books import booked_days
 
 
@@ -54,22 +52,19 @@ def what_if(
         last = max(booked_days(db, name), default=None)
         if last is None:
             raise InputError(f'"{name}" has no forecast yet. Make one: tailwatch run')
-        market, stored = stored_market(db, desk.folder, settings, [rows]), books_on(db, last)
+        market = stored_market(db, desk.folder, settings, [rows])
         days = RiskDays(db, Timeline.stored(db, market, settings, last))
-        before, own = stored[name], settings.portfolios[name]
-        contracts = Contracts.of(db, settings, market, name)
+        gauges, contracts = Gauges(days), Contracts.of(db, settings, market, name)
+        gauges.books = books_with_other_lines(db, last, last)
+        before, limits = gauges.books[last, name], settings.portfolios[name].limits
         after = traded(before, rows, contracts, market, settings.data.aliases)
-        risks, benchmark = forecast_headline(days, [before, after]), stored.get(own.benchmark or "")
-        base = forecast_headline(days, [benchmark])[0] if benchmark else {}
+        risks, uses = [], []
+        for book in (before, replace(after, positions=before.positions)):
+            risks.append({each: gauges.forecast(book, each) for each in settings.risk.horizons})
+            uses.append([gauges.use(limit, book) for limit in limits])
         figures = list(_risk_figures(risks))
-        for limit in own.limits:
-            found = [
-                measure(limit, book, risk.get(limit.horizon), base.get(limit.horizon), market)
-                for book, risk in zip((before, after), risks, strict=True)
-            ]
-            unmeasured = np.nan if limit.is_forecast else 0.0
-            uses = [each[0] / limit.maximum if each else unmeasured for each in found]
-            figures.append(Figure(limit.label, None, None, *uses))
+        for limit, *use in zip(limits, *uses, strict=True):
+            figures.append(Figure(limit.label, None, None, *use))
         notices = coverage_notices(after, days.timeline)
         return WhatIf(before, after, market.currency, figures, [each.message for each in notices])
 

@@ -35,8 +35,9 @@ class RiskDay:
 
     def predict(self, scope: FitScope, book: Book, horizon: int) -> Prediction:
         """A model with no scenarios of the factors works from the book's exposure to them."""
-        if isinstance(outlook := self.outlook_of(scope), JointOutlook):
+        if (scope, horizon) in self.drawn or isinstance(self.outlook_of(scope), JointOutlook):
             return Prediction(revalue(book, self.scenarios(scope, horizon)).distribution())
+        outlook = self.outlook_of(scope)
         if book.repriced and isinstance(outlook, Revaluing):
             return outlook.predict_by(
                 lambda moves, n: revalue(book, self.block.ahead(moves, self.as_of, n)).total(),

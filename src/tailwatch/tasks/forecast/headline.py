@@ -1,6 +1,6 @@
 """The headline of a book that is not stored."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import cache
 
 from tailwatch.riskmodels.models.house import HOUSE
@@ -8,16 +8,15 @@ from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.forecast.add_on import add_on, has_add_on
 from tailwatch.tasks.forecast.calibration import CalibrationHistory
-from tailwatch.tasks.forecast.day import RiskDays
+from tailwatch.tasks.forecast.day import RiskDay, RiskDays
 from tailwatch.tasks.forecast.house import HouseForecaster
 from tailwatch.tasks.forecast.scopes import AssetCaps
 from tailwatch.warehouse.forecasts import ForecastKey
 
 
-def forecast_headline(days: RiskDays, books: Sequence[Book]) -> list[dict[int, Summary]]:
-    """By horizon, what a night would forecast for each of these books of one day."""
-    settings, day, caps = days.settings, days.on(books[0].as_of), AssetCaps(days.settings)
-    name = settings.models.headline
+def headline_of(days: RiskDays, day: RiskDay) -> Callable[[Book, int], Summary]:
+    """For a book of that day and a horizon, what a night would forecast."""
+    settings, caps, name = days.settings, AssetCaps(days.settings), days.settings.models.headline
     house = HouseForecaster(days, day.as_of) if name == HOUSE else None
     history = cache(lambda: CalibrationHistory(days, name, day.as_of))
 
@@ -36,4 +35,4 @@ def forecast_headline(days: RiskDays, books: Sequence[Book]) -> list[dict[int, S
         is_raised = has_add_on(settings, name, book.portfolio)
         return base.scaled(add_on(history(), key, base).scale) if is_raised else base
 
-    return [{each: headline(book, each) for each in settings.risk.horizons} for book in books]
+    return headline

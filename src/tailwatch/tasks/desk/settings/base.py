@@ -29,13 +29,13 @@ class Table(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        table = {}
+        table, fields = {}, {field.alias or name: field for name, field in cls.model_fields.items()}
         for key, value in given.items():
-            if key.lower() not in cls.model_fields:
-                raise ValueError(f'"{key}" is not a known key. {nearest(key, cls.model_fields)}')
+            if key.lower() not in fields:
+                raise ValueError(f'"{key}" is not a known key. {nearest(key, fields)}')
             if key.lower() in table:
                 raise ValueError(f'"{key.lower()}" is given twice.')
-            keywords = _keywords(cls.model_fields[key.lower()].annotation)
+            keywords = _keywords(fields[key.lower()].annotation)
             is_keyword = isinstance(value, str) and value.lower() in keywords
             table[key.lower()] = value.lower() if is_keyword else value
         return table

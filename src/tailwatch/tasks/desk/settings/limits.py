@@ -1,10 +1,11 @@
 """A portfolio's `limits`, and the `[stress.NAME]` tables."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from tailwatch.tasks.desk.settings.base import Confidence, Table, nearest
+from tailwatch.reports.formats import listing
+from tailwatch.tasks.desk.settings.base import Confidence, Day, Many, Table, nearest
 
 # Both rules take 99% VaR over 20 days: at most 20% of net assets, or twice a reference portfolio's.
 _ABSOLUTE = {"measure": "var", "horizon": 20, "max": 0.2}
@@ -18,14 +19,46 @@ PRESETS = {
 }
 
 
+class Measure(NamedTuple):
+    """What a limit can be set on. `review/limits/gauges.py` has the function that reads each."""
+
+    label: str  # with the limit's keys in braces
+    keys: tuple[str, ...]  # those of "max_amount", "exclude" and "stress" that it takes
+    is_forecast: bool = False
+    is_small: bool = False  # a maximum of 100% or more is then a slip
+
+
+_OF_POSITIONS = ("max_amount", "exclude")
+MEASURES = {
+    "var": Measure("{level} VaR", ("max_amount",), is_forecast=True, is_small=True),
+    "es": Measure("{level} ES", ("max_amount",), is_forecast=True, is_small=True),
+    "relative-var": Measure("{level} VaR over the benchmark's", (), is_forecast=True),
+    "concentration": Measure("Largest {by}", ("exclude",)),
+    "gross": Measure("Gross exposure", _OF_POSITIONS),
+    "net": Measure("Net exposure", _OF_POSITIONS),
+    "long": Measure("Long exposure", _OF_POSITIONS),
+    "short": Measure("Short exposure", _OF_POSITIONS),
+    "tracking-error": Measure("Tracking error", (), is_small=True),
+    "stress": Measure("Loss in “{stress}”", (*_OF_POSITIONS, "stress"), is_small=True),
+}
+
+
+def _known_measure(given: str) -> str:
+    if given.lower() not in MEASURES:
+        raise ValueError(f'"{given}" is not a known measure. {nearest(given, MEASURES)}')
+    return given.lower()
+
+
 class Limit(Table):
-    measure: Literal["var", "es", "relative-var", "concentration"]
+    measure: Annotated[str, AfterValidator(_known_measure)]
     max: float | None = Field(default=None, gt=0)
     max_amount: float | None = Field(default=None, gt=0)
     amber: float = Field(default=0.8, gt=0, le=1)
     confidence: Confidence = 0.99
     horizon: int = Field(default=1, ge=1, le=260)
     by: str = "asset"
+    exclude: Many[str] = ()
+    stress: str | None = None
     name: str | None = Field(default=None, min_length=1)
 
     @model_validator(mode="before")
@@ -41,18 +74,23 @@ class Limit(Table):
     def _one_maximum(self) -> Self:
         if (self.max is None) == (self.max_amount is None):
             raise ValueError('Give exactly one of "max" and "max_amount".')
-        if self.max_amount and self.measure not in ("var", "es"):
-            raise ValueError('"max_amount" applies only to "var" and "es".')
-        if self.max and self.max >= 1 and self.measure in ("var", "es"):
+        measure = MEASURES[self.measure]
+        for key in ("max_amount", "exclude", "stress"):
+            if getattr(self, key) and key not in measure.keys:
+                takers = ", ".join(f'"{name}"' for name, e in MEASURES.items() if key in e.keys)
+                raise ValueError(f'"{key}" applies only to {takers}.')
+        if "stress" in measure.keys and not self.stress:
+            raise ValueError('A limit on stress needs "stress", the NAME of a [stress.NAME] table.')
+        if self.max and self.max >= 1 and measure.is_small:
             raise ValueError(
-                f'"max" is a fraction of net asset value: write 0.03 for 3%, not {self.max:g}. '
-                'For money, use "max_amount".'
+                f'"max" is a fraction of net asset value: write 0.03 for 3%, not {self.max:g}.'
+                + ' For money, use "max_amount".' * ("max_amount" in measure.keys)
             )
         return self
 
     @property
     def is_forecast(self) -> bool:
-        return self.measure != "concentration"
+        return MEASURES[self.measure].is_forecast
 
     @property
     def maximum(self) -> float:
@@ -62,14 +100,37 @@ class Limit(Table):
     def label(self) -> str:
         if self.name:
             return self.name
-        if not self.is_forecast:
-            return f"Largest {'position' if self.by == 'asset' else self.by}"
-        what = {"var": "VaR", "es": "ES", "relative-var": "VaR over the benchmark's"}[self.measure]
-        money = " in money" if self.max_amount else ""
-        return f"{100 * self.confidence:g}% {self.horizon}-day {what}{money}"
+        what = MEASURES[self.measure].label.format(
+            level=f"{100 * self.confidence:g}% {self.horizon}-day",
+            by="position" if self.by == "asset" else self.by,
+            stress=self.stress,
+        )
+        without = f" without {listing(self.exclude, 3)}" if self.exclude else ""
+        return f"{what}{without}{' in money' if self.max_amount else ''}"
 
 
-class Shock(Table):
-    """Simple returns, by an asset's name or by "column:value" of the assets file."""
+class StressTest(Table):
+    """Shocks, a stretch of the past, or a loss whose most likely cause is wanted."""
 
-    shocks: dict[str, Annotated[float, Field(ge=-1)]] = Field(min_length=1)
+    shocks: dict[str, Annotated[float, Field(ge=-1)]] = Field(default_factory=dict)
+    others: Literal["flat", "follow"] | None = None
+    first: Day | None = Field(default=None, alias="from")
+    last: Day | None = Field(default=None, alias="to")
+    loss: float | None = Field(default=None, gt=0, lt=1)
+    loss_amount: float | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(map(bool, (self.shocks, self.first or self.last, self.loss, self.loss_amount))) != 1:
+            raise ValueError(
+                'Give exactly one of "shocks", "from" with "to", "loss" and "loss_amount".'
+            )
+        if self.others and not self.shocks:
+            raise ValueError('"others" applies only together with "shocks".')
+        if (self.first or self.last) and not (self.first and self.last and self.first < self.last):
+            raise ValueError('Give "from" and a later "to": the closes that the loss lies between.')
+        return self
+
+    @property
+    def is_reverse(self) -> bool:
+        return bool(self.loss or self.loss_amount)

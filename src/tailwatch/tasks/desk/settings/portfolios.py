@@ -106,7 +106,7 @@ class Portfolio(Mandate):
         for each in self.limits:
             if labels.count(each.label) > 1:
                 raise ValueError(f'Two limits are called "{each.label}". Give one a "name".')
-            if each.measure == "relative-var" and not self.benchmark:
+            if each.measure in ("relative-var", "tracking-error") and not self.benchmark:
                 raise ValueError(
                     f'"{each.label}" needs "benchmark", the name of another portfolio.'
                 )

@@ -14,7 +14,7 @@ from tailwatch.riskmodels.models.house import HOUSE
 from tailwatch.tasks.desk.settings.base import Day, Table, Zone, nearest
 from tailwatch.tasks.desk.settings.data import Data
 from tailwatch.tasks.desk.settings.email import Email
-from tailwatch.tasks.desk.settings.limits import Shock
+from tailwatch.tasks.desk.settings.limits import StressTest
 from tailwatch.tasks.desk.settings.models import Models, require_known
 from tailwatch.tasks.desk.settings.portfolios import (
     DEFAULT_PORTFOLIOS,
@@ -122,7 +122,7 @@ class Settings(Table):
     portfolios: Annotated[
         dict[PortfolioName, Portfolio], AfterValidator(lambda given: given or DEFAULT_PORTFOLIOS)
     ] = DEFAULT_PORTFOLIOS
-    stress: dict[str, Shock] = Field(default_factory=dict)
+    stress: dict[str, StressTest] = Field(default_factory=dict)
     report: Report = Report()
     email: Email | None = None
     compute: Compute = Compute()
@@ -150,6 +150,17 @@ class Settings(Table):
                 raise ValueError(
                     f'portfolios.{name}.benchmark: "{portfolio.benchmark}" is not another '
                     f"portfolio. {nearest(portfolio.benchmark, others)}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _limits_name_a_stress(self) -> Self:
+        known = [name for name, each in self.stress.items() if not each.is_reverse]
+        for name, portfolio in self.portfolios.items():
+            for each in (e for e in portfolio.limits if e.stress and e.stress not in known):
+                raise ValueError(
+                    f'portfolios.{name}.limits: "{each.stress}" is no [stress.NAME] table with '
+                    f"shocks or dates. {nearest(str(each.stress), known) if known else ''}"
                 )
         return self
 

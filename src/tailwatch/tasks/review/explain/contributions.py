@@ -1,4 +1,4 @@
-"""Where a portfolio's risk comes from: by asset and by group, and its best hedges."""
+"""Where a portfolio's risk comes from: by asset and by group."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailwatch.riskmodels.risk.contributions import best_hedges, stand_alone_es, tail_of
+from tailwatch.riskmodels.risk.contributions import stand_alone_es, tail_of
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.forecast.day import RiskDay
 from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.factors import LEVELS
-from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow, HedgeRow
+from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow
 from tailwatch.warehouse.forecasts import ForecastRow
 
-N_HEDGES, MOST_GROUPS = 5, 200
+MOST_GROUPS = 200
 NOT_GROUPS = {"name", "multiplier"}
 
 
@@ -29,7 +28,7 @@ class Contributions:
     copula: FitScope
 
     def explain(self, book: Book, headline: ForecastRow, add_on: float) -> Explanation:
-        found, weights, block = Explanation(), book.weights, self.day.block
+        found, weights = Explanation(), book.weights
         scenarios = self.day.scenarios(self.copula)
         pnl = revalue(book, scenarios)
         held, losses, levels = pnl.returns, -pnl.total(), np.array(headline.confidence)
@@ -40,9 +39,6 @@ class Contributions:
             together = pnl.by(places for *_, places in larger)
             alone = np.hstack([alone, stand_alone_es(together, np.ones(len(larger)), levels)])
         losing = np.count_nonzero(held * np.sign(weights) < 0, axis=1) / max(len(weights), 1)
-        is_trading = block.trading[block.dates.index(book.as_of)]
-        tradable = np.flatnonzero(is_trading & ~block.factors.of_kinds(*LEVELS))
-        largest = max(float(np.abs(weights).sum()), 1.0)
         for level, var, es, stand_alone in zip(
             headline.confidence, headline.var, headline.es, alone, strict=True
         ):
@@ -68,12 +64,6 @@ class Contributions:
                     shares[1] if len(weights) else None,
                 )
             )
-            found.hedges += [
-                HedgeRow(level, block.assets[each.column], each.trade, add_on * es_factor * each.es)
-                for each in best_hedges(scenarios.moves, losses, tradable, level, largest)[
-                    :N_HEDGES
-                ]
-            ]
         return found
 
     def _groups(self, book: Book) -> Iterator[tuple[str, str, list[int]]]:

@@ -9,23 +9,26 @@ from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.books.stored import books_on, books_with_other_lines, with_positions
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.forecast.day import RiskDays
+from tailwatch.tasks.review.advice import Adviser
+from tailwatch.tasks.review.benchmark import benchmark_risk
 from tailwatch.tasks.review.explain.changes import Changes, StoredForecast
 from tailwatch.tasks.review.explain.contributions import Contributions
 from tailwatch.tasks.review.explain.exposures import (
-    benchmark_risk,
     group_exposures,
     liquidity,
     position_changes,
 )
 from tailwatch.tasks.review.explain.instruments import sensitivities
 from tailwatch.tasks.review.explain.members import member_contributions
-from tailwatch.tasks.review.explain.stress import Stress
 from tailwatch.tasks.review.explain.trades import Trades
+from tailwatch.tasks.review.limits.gauges import Gauges
 from tailwatch.tasks.review.optimised import frontier, store_track_record
+from tailwatch.tasks.review.stress.results import NOT_COVERED
 from tailwatch.warehouse.explanations import Explanation, day_to_compare, replace_explanations
 from tailwatch.warehouse.forecasts import ForecastKey, stored_forecasts
 from tailwatch.warehouse.house import add_on_scales
-from tailwatch.warehouse.notices import Notice
+from tailwatch.warehouse.notices import Notice, store_notices, withdraw_notices
+from tailwatch.warehouse.runs import latest_run
 
 NOT_EXPLAINED = "not-explained"
 LONGEST_COMPARISON = 20  # days; an older report is forgotten, and the day before serves
@@ -35,7 +38,9 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     """A failure costs the report its explanation, and not its forecast. Gives a notice for each."""
     db, settings, today = days.db, days.settings, _stored(days, day)
     contributions = Contributions(days.market, days.on(day), days.attribution)
-    stress = Stress(days, day)
+    gauges, headline = Gauges(days), [settings.models.headline]
+    gauges.books = {(day, name): each.book for name, each in today.items()}
+    gauges.forecasts = stored_forecasts(db, day, day, headline, settings.risk.confidence)
     trades = Trades(days, {name: each.book for name, each in today.items()})
     yesterday = books_on(db, days.market.day_before(day))
     earlier = cache(lambda since: (Changes(days, since, day), _stored(days, since)))
@@ -44,6 +49,10 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
         book, market, scenarios = stored.book, days.market, days.on(day).scenarios(days.attribution)
         own = settings.portfolios[book.portfolio]
         contracts = Contracts.of(db, settings, market, book.portfolio)
+        gauges.stress.explain(book, scenarios, found)
+        adviser = Adviser(gauges, book, contracts)
+        found.hedges += adviser.hedges()
+        found.remedies += adviser.remedies()
         found.group_exposures += group_exposures(book, market)
         found.liquidity += liquidity(book, market, contracts, settings.report.volume_share)
         if benchmark := today.get(own.benchmark or ""):
@@ -56,7 +65,6 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
 
     def explain(name: str, stored: StoredForecast) -> Explanation:
         found = contributions.explain(stored.book, stored.headline, stored.add_on)
-        found.stress = stress.explain(stored.book)
         found.sensitivities = list(sensitivities(days, stored.book, found.explanations))
         trades.explain(stored.book, found)
         describe(stored, found)
@@ -80,6 +88,8 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
             message = f"There are no contributions, changes or stress. {Failure.of(error).reason}"
             notices.append(Notice(day, day, NOT_EXPLAINED, message, "error", name))
     replace_explanations(db, day, explanations)
+    withdraw_notices(db, [NOT_COVERED], latest_run(db), day)
+    store_notices(db, list(gauges.stress.notices(day)), latest_run(db))
     return notices
 
 

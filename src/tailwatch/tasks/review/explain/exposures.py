@@ -8,11 +8,8 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.contracts import Contracts
 from tailwatch.tasks.books.dealings import dealings
 from tailwatch.tasks.books.exposures import NO_GROUP, Grouping
-from tailwatch.tasks.books.revalue import revalue
-from tailwatch.tasks.market import Market, ScenarioSet
-from tailwatch.tasks.market.calendars import A_YEAR
+from tailwatch.tasks.market import Market
 from tailwatch.warehouse.explanations import (
-    BenchmarkRow,
     GroupExposureRow,
     LiquidityRow,
     PositionChangeRow,
@@ -35,15 +32,6 @@ def group_exposures(book: Book, market: Market) -> Iterator[GroupExposureRow]:
         sizes.setdefault(("currency", base), []).append(rest)
     for key, own in sizes.items():
         yield GroupExposureRow(*key, sum(max(e, 0.0) for e in own), sum(max(-e, 0.0) for e in own))
-
-
-def benchmark_risk(
-    book: Book, benchmark: Book, scenarios: ScenarioSet, market: Market
-) -> BenchmarkRow:
-    own, other = (revalue(each, scenarios).total() for each in (book, benchmark))
-    beta = float(np.cov(own, other, ddof=0)[0, 1] / other.var()) if other.var() > 0 else None
-    yearly = float((own - other).std() * np.sqrt(A_YEAR[market.period]))
-    return BenchmarkRow(benchmark.portfolio, beta, yearly)
 
 
 def liquidity(

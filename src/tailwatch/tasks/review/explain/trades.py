@@ -19,6 +19,7 @@ from tailwatch.warehouse.explanations import Explanation, TradeListRow, TradeRow
 from tailwatch.warehouse.notices import Notice, current_notices
 
 NO_PROPOSAL = "no-proposal"
+DUST, LARGEST_DUST = 0.02, 0.001  # of a usual position; of net asset value
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Trades:
                 revalue(each, scenarios).distribution().expected_shortfall(mandate.confidence)
                 for each in (held, target)
             )
-            found.trades += rows
+            found.trades += _without_dust(rows, book.nav, len(target.assets))
             found.trade_lists.append(
                 TradeListRow(
                     target.portfolio,
@@ -77,6 +78,16 @@ class Trades:
             price = contracts.price(assets[column], market, row)
             known = None if np.isnan(price) else price
             yield TradeRow(target.portfolio, assets[column], before[column], after[column], known)
+
+
+def _without_dust(rows: list[TradeRow], nav: float | None, n_held: int) -> Iterator[TradeRow]:
+    """A trade is worth making if it is of one share at least, and not tiny or closes a position."""
+    least = min(DUST / max(n_held, 1), LARGEST_DUST)
+    for each in rows:
+        size = abs(each.weight_after - each.weight_before)
+        is_whole = not (nav and each.price) or round(size * nav / each.price, 6) >= 1
+        if is_whole and (size >= least or not each.weight_after):
+            yield each
 
 
 def _offered(settings: Settings, held: str) -> list[str]:
