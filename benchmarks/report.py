@@ -16,7 +16,6 @@ from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.warehouse.books import booked_days
-from tailwatch.warehouse.report import PortfolioDay
 
 
 def main(desk: Desk) -> None:
@@ -25,8 +24,8 @@ def main(desk: Desk) -> None:
     with desk.warehouse.read() as db:
         for name in settings.portfolios:
             start = time.perf_counter()
-            day = PortfolioDay(db, max(booked_days(db, name)), name)
-            report = read_report(day, ReportOptions.of(db, settings, [name]))
+            options = ReportOptions.of(db, settings, [name])
+            report = read_report(options.day(db, max(booked_days(db, name)), name), options)
             render_html(report)
             pdf = render_pdf(render_html(report, paged=True))
             middle = time.perf_counter()

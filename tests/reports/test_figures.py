@@ -29,7 +29,8 @@ shocks = {{ "sector:Oil" = -0.25 }}
 CONSTANTS = {"95%", "97.5%", "99%", "1%", "5%", "90%", "0.025", "0.001"}
 FIGURE = re.compile(r"−?\d[\d,]*\d?(?:\.\d+%?|%)|−?\d{1,3}(?:,\d{3})+")
 VIEWS = """forecasts portfolios weights contributions group_contributions explanations hedges
-changes total_changes stress limits trades backtests league trade_lists"""
+changes total_changes stress limits trades backtests league trade_lists exposures group_exposures
+position_stress reverse_stress remedies"""
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,8 @@ def night(tmp_path_factory):
 def spellings(value):
     shares = [f"{100 * value:z,.{decimals}f}%" for decimals in (0, 1, 2)]
     plain = [f"{value:z,.{decimals}f}" for decimals in (0, 1, 2, 3)]
-    return {text.replace("-", "−") for text in (*shares, *plain, f"{100 * value:z.2f}")}
+    texts = (*shares, *plain, f"{100 * value:z.2f}")
+    return {text.replace("-", minus) for text in texts for minus in ("−", "")}  # a sale has none
 
 
 def test_every_figure_in_the_pdf_is_in_a_view(night):
@@ -60,6 +62,8 @@ def test_every_figure_in_the_pdf_is_in_a_view(night):
     queries = [f"FROM {view} WHERE {today} AND portfolio = 'book'" for view in VIEWS.split()]
     queries += [
         f"FROM dependence WHERE {today}",
+        "SELECT amount, move FROM position_pnl WHERE date = '2020-04-06' AND portfolio = 'book'",
+        "SELECT sum(amount) FROM position_pnl WHERE date = '2020-04-06' AND portfolio = 'book'",
         f"SELECT es FROM forecasts WHERE {today} AND portfolio = 'safest'",
         """SELECT realised, var FROM outcomes WHERE portfolio = 'book' AND model = 'house'
         AND confidence = 0.99 AND (breach OR date = '2020-04-06')""",
@@ -69,26 +73,28 @@ def test_every_figure_in_the_pdf_is_in_a_view(night):
     text = " ".join(pages).partition("Tailwatch 0.")[0]
     # A chart's ticks are round percentages in a row.
     printed = FIGURE.findall(re.sub(r"(?<![\d.,])(−?\d+(\.[05])?% ){3,}", "", text))
-    assert len(printed) > 250
+    assert len(printed) > 150
     assert [each for each in printed if each not in known] == []
 
 
-def test_page_one_answers_the_five_questions(night):
+def test_page_one_answers_each_question(night):
     desk, pages = night
     where = "WHERE as_of = '2020-04-06' AND portfolio = 'book' AND confidence = 0.99"
     var, amount = desk.rows(
         f"SELECT var, var_amount FROM forecasts {where} AND model = 'house' AND horizon = 1"
     )[0]
     moved = desk.value(f"SELECT var FROM total_changes {where}")
-    top, share = desk.rows(f"SELECT asset, es_share FROM contributions {where} ORDER BY es DESC")[0]
+    parts = desk.rows(f"SELECT asset, weight, es_share FROM contributions {where} ORDER BY es DESC")
+    (top, weight, share), (hedge, *_) = parts[0], parts[-1]
     use = desk.value("SELECT use FROM limits WHERE measure = 'es' ORDER BY as_of DESC")
     for words in (
         f"{var:.2%} {amount:,.0f} +{100 * moved:.2f} points",
         "VaR has risen since 3 Apr, mainly because",
-        f"Weight {top} {share:.1%}",
+        f"Of ES {top} {weight:.2%} {share:.1%}",
+        f"{hedge}, a hedge",
         f"of 20,000 {use:.0%} Red",
-        "Over the limit: 99% 1-day ES in money",
-        "a breach",
+        "Needs attention Limit 99% 1-day ES in money",
+        "Breach The portfolio lost",
         "Basel-style light",
     ):
         assert words in pages[0]
@@ -98,5 +104,5 @@ def test_the_index_links_every_report(night):
     desk, _ = night
     desk.command("report", "--as-of", "2020-03-02")
     links = re.findall('href="([^"]+)"', (desk.folder / "out" / "index.html").read_text())
-    assert len(links) == 8
+    assert len(links) == 12
     assert {desk.folder / "out" / each for each in links} == set(desk.folder.glob("out/*/*"))

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from tailwatch.reports.mail import render_mail
 from tailwatch.reports.page import render_html
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.tasks.review.validate.backtest import store_backtests
@@ -22,7 +23,8 @@ def db(tmp_path):
 
 
 def page(db, as_of, weights=None):
-    add_book(db, as_of, {"A": 1.0} if weights is None else weights)
+    for day in (DAYS[DAYS.index(as_of) - 1], as_of):
+        add_book(db, day, {"A": 1.0} if weights is None else weights)
     store_backtests(db, as_of, seed=1)
     return render_html(read_report(PortfolioDay(db, as_of, "core"), OPTIONS))
 
@@ -52,6 +54,18 @@ def test_a_book_of_cash_is_reported(db):
     assert "Cash 100.00%" in words(markup, "weights")
 
 
+def test_a_book_whose_risk_is_not_known_has_no_figure(db):
+    as_of = add_forecasts(db, np.zeros(30), volatility=0.0)
+    add_notice(db, as_of, "Prices cannot describe X.", kind="not-measured")
+    markup = page(db, as_of, weights={})
+    assert words(markup, "headline").startswith("The risk of what is held cannot be measured")
+    assert "0.00%" not in markup.partition("<main>")[2].partition('id="weights"')[0]
+    report = read_report(PortfolioDay(db, as_of, "core"), OPTIONS)
+    letter = render_mail(report, is_restated=False, attachment="core.pdf")
+    assert letter.subject.endswith("VaR not measured")
+    assert "0.00%" not in letter.text + letter.html
+
+
 def test_the_stored_level_nearest_to_99_leads(db):
     markup = page(db, add_forecasts(db, np.zeros(30), levels=[0.9, 0.975]))
     assert "Value at risk 97.5%, next day 1.96%" in words(markup, "headline")
@@ -65,7 +79,8 @@ def test_the_light_and_the_chart_count_the_same_breaches(db, n_breaches, zone):
     markup = page(db, add_forecasts(db, realised))
     assert words(markup, "trust").startswith(f"Can the number be trusted? {zone} ")
     assert f"{n_breaches} breaches in the last 250 days" in words(markup, "trust")
-    assert "−3.00% against a VaR of 2.33%: a breach" in words(markup, "trust")
+    assert "lost 3.00% against a VaR of 2.33%" in words(markup, "alerts")
+    assert "pass" not in words(markup, "trust")
 
     chart = re.search('<div class="chart wide">(.*?)</div>', markup, re.DOTALL)[1]
     marks = re.findall(r'class="breach-mark" cy="([\d.]+)', chart)
@@ -76,7 +91,8 @@ def test_the_light_and_the_chart_count_the_same_breaches(db, n_breaches, zone):
 
 def test_rejections_are_put_in_words_and_the_untestable_is_no_pass(db):
     markup = page(db, add_forecasts(db, np.zeros(250), levels=[0.99]))
-    assert "Tests on the last 250 days find too few breaches at 99%." in words(markup, "trust")
+    assert "Tests on the last 250 days find too few breaches at 99%." in words(markup, "verdict")
+    assert "The validation report has findings" in words(markup, "trust")
     assert "Kupiec Reject p = 0.025 too few breaches" in words(markup, "backtests")
     assert "independence Not testable no breach" in words(markup, "backtests")
     assert "Pass" not in words(markup, "backtests")

@@ -166,11 +166,14 @@ def sql(
 def report(
     desk: DeskOption = HERE,
     as_of: Annotated[date | None, date_option("--as-of", "Default: the latest day.")] = None,
+    validation: Annotated[
+        bool, typer.Option("--validation", help="Also write the report on the models' record.")
+    ] = False,
 ) -> None:
     """Render the reports of a stored day again."""
     from tailwatch.tasks.commands.report import report_day
 
-    rendered = report_day(open_desk(desk), as_of)
+    rendered = report_day(open_desk(desk), as_of, validation)
     finish(rendered.files, rendered.faults)
 
 

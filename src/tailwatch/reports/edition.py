@@ -27,6 +27,7 @@ class Entry:
     breach: bool | None = None
     light: str | None = None
     limits: str | None = None  # the gravest status
+    is_measured: bool = True
 
 
 @dataclass(frozen=True)

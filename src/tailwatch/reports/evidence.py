@@ -26,6 +26,16 @@ class Count:
 
 
 @dataclass(frozen=True)
+class Health:
+    model: str
+    test: str
+    tested: int
+    rejected: int
+    unusual: list[str]
+
+
+@dataclass(frozen=True)
 class Evidence:
     league: tuple[Standing, ...]  # best first
     counts: tuple[Count, ...]
+    health: tuple[Health, ...]

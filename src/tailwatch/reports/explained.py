@@ -37,6 +37,7 @@ class Hedge:
     asset: str
     trade: float
     trade_amount: float | None
+    quantity: float | None
     es_after: float
 
 
@@ -61,10 +62,30 @@ class Stress:
     direct_loss: float | None
     proxied: float
     worst_asset: str | None
+    others: str | None
+    direct_loss_amount: float | None
+
+
+@dataclass(frozen=True)
+class PositionStress:
+    kind: str
+    name: str
+    asset: str
+    move: float
+    loss: float
+
+
+@dataclass(frozen=True)
+class Reverse:
+    name: str
+    loss: float
+    loss_amount: float | None
+    deviations: float
 
 
 @dataclass(frozen=True)
 class Limit:
+    portfolio: str
     name: str
     unit: str
     subject: str | None
@@ -72,6 +93,22 @@ class Limit:
     maximum: float
     use: float | None
     status: str
+    since: date | None  # of its breach
+    cause: str | None
+    acknowledged_by: str | None
+    note: str | None
+
+
+@dataclass(frozen=True)
+class Remedy:
+    portfolio: str
+    name: str
+    asset: str
+    trade: float
+    trade_amount: float | None
+    quantity: float | None
+    use_after: float
+    breaks: str | None
 
 
 @dataclass(frozen=True)
@@ -91,6 +128,7 @@ class Trade:
     weight_after: float
     trade: float
     trade_amount: float | None
+    quantity: float | None
 
 
 @dataclass(frozen=True)
@@ -110,12 +148,22 @@ class Explained:
     causes: tuple[Change, ...]
     change: Change | None  # their total
     stress: tuple[Stress, ...]  # worst first
+    position_stress: tuple[PositionStress, ...]  # largest first within each test
+    reverse: tuple[Reverse, ...]
     limits: tuple[Limit, ...]  # gravest first
+    members_limits: tuple[Limit, ...]  # likewise, to any depth
+    remedies: tuple[Remedy, ...]  # of both
     trends: tuple[Trend, ...]  # oldest first
     trades: tuple[Trade, ...]  # largest first
 
     def parts_by(self, attribute: str) -> list[Part]:
         return [each for each in self.parts if each.attribute == attribute]
+
+    def remedy_of(self, limit: Limit) -> list[Remedy]:
+        return [e for e in self.remedies if (e.portfolio, e.name) == (limit.portfolio, limit.name)]
+
+    def losses_in(self, kind: str, name: str) -> list[PositionStress]:
+        return [each for each in self.position_stress if (each.kind, each.name) == (kind, name)]
 
     def stress_of(self, kind: str) -> list[Stress]:
         return [each for each in self.stress if each.kind == kind]

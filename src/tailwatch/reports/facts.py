@@ -1,6 +1,6 @@
 """Everything that a report may say. Fields are named as the warehouse's columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,6 +8,7 @@ from tailwatch.reports.edition import Edition
 from tailwatch.reports.evidence import Evidence
 from tailwatch.reports.explained import Explained
 from tailwatch.reports.optimised import Optimised
+from tailwatch.reports.positions import Positions
 
 # The level for which the traffic light was designed.
 LEAD_CONFIDENCE = 0.99
@@ -22,6 +23,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Book:
+    kind: str
     description: str
     nav: float | None
     cash: float
@@ -79,6 +81,7 @@ class Notice:
     message: str
     model: str | None
     asset: str | None
+    member: str | None = None  # if it is about a member, and not the portfolio itself
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,7 @@ class Check:
     value: float | None
     maximum: float
     status: str
+    member: str | None = None
 
     @property
     def is_breach(self) -> bool:
@@ -130,9 +134,16 @@ class Report:
     explained: Explained
     evidence: Evidence
     optimised: Optimised
+    positions: Positions
+    families: Mapping[str, Sequence[str]]  # by member: it, and its own members to any depth
     edition: Edition | None = None
     missed: tuple[Check, ...] = ()  # of earlier days, and new to the readers; oldest first
     restated_var: tuple[float, float] | None = None  # of their last report: then, and now
+
+    @property
+    def is_measured(self) -> bool:
+        """Not if it holds things, and the risk of none of them is known. Its VaR is then no 0."""
+        return bool(self.holdings) or all(each.kind != "not-measured" for each in self.notices)
 
     def forecasts_of(self, model: str) -> list[Forecast]:
         """At the lead horizon."""

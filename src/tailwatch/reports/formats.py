@@ -40,6 +40,14 @@ def money(amount: float, currency: str | None = None) -> str:
     return f"{currency}\N{NO-BREAK SPACE}{figure}" if currency else figure
 
 
+def order(asset: str, trade: float, quantity: float | None, amount: float | None) -> str:
+    """What is traded, with no side: as "1,200 AAPL", or "AAPL for 3.00% of net asset value"."""
+    if quantity is not None:
+        return f"{trimmed(abs(quantity))} {asset}"
+    size = f"{percent(abs(trade))} of net asset value" if amount is None else money(abs(amount))
+    return f"{asset} for {size}"
+
+
 def p_value(probability: float) -> str:
     return "p < 0.001" if probability < 0.001 else f"p = {probability:.3f}"
 

@@ -1,6 +1,6 @@
 """The page that lists every report of a desk."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,7 +12,7 @@ from tailwatch.reports.page import environment
 @dataclass(frozen=True)
 class Listing:
     entry: Entry  # as the linked page has it
-    has_pdf: bool
+    links: Mapping[str, str]  # to the files beside the page, by their labels
     version: int
     earlier: Sequence[tuple[int, str]]  # each version that was replaced, and its link
     is_outdated: bool  # the warehouse has other figures by now

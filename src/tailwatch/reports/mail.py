@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tailwatch.reports.facts import Absence, Report
 from tailwatch.reports.formats import count, level, money, percent
 from tailwatch.reports.page import environment
-from tailwatch.reports.sections import answers, missed, notices, summary
+from tailwatch.reports.sections import actions, answers, members, missed, summary
 
 DOUBT_KINDS = ("nav-jump", "position-jump", "odd-move")
 STALE_KINDS = ("source-down", "late-prices")
@@ -20,16 +20,22 @@ class Letter:
     html: str | None = None
 
 
-def render_mail(report: Report, *, is_restated: bool, attachment: str) -> Letter:
+def render_mail(
+    report: Report, *, is_restated: bool, attachment: str, validation: str | None = None
+) -> Letter:
     lead, raised = report.lead, ["Restated"] * is_restated + alarms(report)
-    subject = f"{report.portfolio} {report.as_of}: {level(lead.confidence)} VaR {percent(lead.var)}"
-    if lead.var_amount is not None:
+    figure = percent(lead.var) if report.is_measured else "not measured"
+    subject = f"{report.portfolio} {report.as_of}: {level(lead.confidence)} VaR {figure}"
+    if lead.var_amount is not None and report.is_measured:
         subject += f" ({money(lead.var_amount, report.currency)})"
     facts = {
         "report": report,
         "alarms": raised,
         "sentences": summary.sentences(report),
-        "alerts": notices.build_alerts(report) or [],
+        "alerts": actions.build(report),
+        "members": members.build(report) or [],
+        "result": report.positions.result_of(report.portfolio) if report.is_measured else None,
+        "validation": validation,
         "answers": answers.build(report),
         "missed": missed.build(report),
         "is_restated": is_restated,
@@ -54,8 +60,11 @@ def render_absence(absence: Absence, alarm: str) -> Letter:
 
 def alarms(report: Report) -> list[str]:
     """Gravest first, in fixed words but for the plain part of an asset's name."""
-    statuses = {each.status for each in report.explained.limits}
-    latest = report.outcomes[-1] if report.outcomes else None
+    statuses = {
+        each.status for each in (*report.explained.limits, *report.explained.members_limits)
+    }
+    is_held = report.book.kind != "optimised"
+    breached = {each.portfolio for each in report.positions.results if each.breach and is_held}
     light = report.light_of(report.lead.model)
     zone = light.verdict if light else None
     is_stale = any(each.kind in STALE_KINDS for each in report.notices)
@@ -63,9 +72,11 @@ def alarms(report: Report) -> list[str]:
     broken = {each.limit for each in report.missed if each.is_breach}
     raised = {
         "OVER LIMIT": "red" in statuses,
-        "VaR BREACH": bool(latest and latest.breach and latest.date == report.as_of),
+        "VaR BREACH": report.portfolio in breached,
+        "MEMBER BREACH": bool(breached) and report.portfolio not in breached,
+        "UCITS REPORT DUE": actions.must_report(report),
         "WAS OVER LIMIT": bool(broken - {None}) and "red" not in statuses,
-        "EARLIER VaR BREACH": None in broken,
+        "EARLIER VaR BREACH": None in broken and is_held,
         "NO PROPOSAL": any(each.kind in NO_PROPOSAL_KINDS for each in report.notices),
         "STALE DATA": is_stale,
         f"CHECK {_to_check(report)}".strip(): any(n.kind in DOUBT_KINDS for n in report.notices),

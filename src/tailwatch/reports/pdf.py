@@ -3,8 +3,9 @@
 import hashlib
 import io
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from itertools import chain
 from types import ModuleType
 
 from tailwatch.errors import TailwatchError
@@ -16,12 +17,16 @@ class PangoMissingError(TailwatchError):
     """WeasyPrint cannot load its system libraries."""
 
 
-def render_pdf(html: str) -> bytes:
+def render_pdf(html: str, shorter: Iterable[str] = (), most_pages: int | None = None) -> bytes:
+    """If it has more than `most_pages`, the first of `shorter` that fits takes its place."""
     weasyprint = _import_weasyprint()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     try:
-        document = weasyprint.HTML(string=html, url_fetcher=fetcher)
         with _warning_of_boxes():
+            for each in chain([html], shorter):
+                document = weasyprint.HTML(string=each, url_fetcher=fetcher).render()
+                if most_pages is None or len(document.pages) <= most_pages:
+                    break
             pdf: bytes = document.write_pdf(pdf_identifier=_fingerprint(html))
     except weasyprint.urls.FatalURLFetchingError as error:
         # It is a BaseException, which would pass every handler and end the night.

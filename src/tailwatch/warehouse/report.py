@@ -26,10 +26,11 @@ class PortfolioDay:
     db: Database
     as_of: date
     portfolio: str
+    family: Sequence[str] = ()  # its members, to any depth
 
     def read(self, row: Callable[..., Row], sql: str, **known: object) -> tuple[Row, ...]:
         """As the caller's own type, from the columns by name. Unused parameters are dropped."""
-        known |= {"as_of": self.as_of, "portfolio": self.portfolio}
+        known |= {"as_of": self.as_of, "portfolio": self.portfolio, "family": list(self.family)}
         used = {name: value for name, value in known.items() if f"${name}" in sql}
         cursor = self.db.connection.execute(sql, used)
         names = [column[0] for column in cursor.description]

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from tailwatch import __version__
+from tailwatch.tasks.publish.companions import write_validation
 from tailwatch.tasks.publish.render import render_reports
-from tailwatch.tasks.publish.report_facts import ReportOptions
+from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
+from tailwatch.tasks.publish.shelf import Slot
 from tailwatch.tasks.review.validate.backtest import store_backtests
 from tailwatch.warehouse.database import Database
 from tests.reports.warehouses import (
@@ -91,9 +93,12 @@ def test_the_first_pages_have_the_figures_of_the_views(large):
         assert words in pages[0]
 
 
-def test_later_pages_have_the_figures_of_the_views(large):
+def test_the_tests_are_in_the_validation_report_with_the_figures_of_the_views(large, tmp_path):
     db, _, pages = large
-    text = " ".join(pages)
+    assert "Kupiec" not in " ".join(pages)
+    slot = Slot(tmp_path, DAYS[400], "core")
+    report = read_report(OPTIONS.day(db, DAYS[400], "core"), OPTIONS)
+    text = " ".join(pdf_pages(write_validation(slot, report)))
     assert "hs 3.29% 4.13% 3.92% 4.68% 4.65% 5.33%" in text  # of a normal with σ = 2%
     tested = db.rows(
         """SELECT verdict, p_value FROM backtests
@@ -121,7 +126,7 @@ def test_long_tables_are_cut_in_the_pdf_and_whole_in_the_html(large):
     assert [row for row in shown if row not in text] == []
     assert f"470 other assets, listed in the HTML report {rest} Cash {cash}" in text
     assert "A rare remark." in text
-    assert len(pages) <= 8
+    assert len(pages) <= 4
     assert len(re.findall(r'<td class="text">S\d{3}</td>', html)) == 493
 
 

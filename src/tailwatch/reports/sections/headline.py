@@ -17,7 +17,9 @@ def build(report: Report) -> list[str]:
     return sentences(report)
 
 
-def build_levels(report: Report) -> Levels:
+def build_levels(report: Report) -> Levels | None:
+    if not report.is_measured:
+        return None
     forecasts = [each for each in report.forecasts if each.model == report.lead.model]
     return Levels(
         forecasts,

@@ -43,7 +43,7 @@ class History:
 
 def build(report: Report) -> History | None:
     outcomes = report.outcomes
-    if not outcomes:
+    if not (outcomes and report.is_measured):
         return None
     return History(outcomes[0], _chart(outcomes, 680, 190), _chart(outcomes, 360, 240))
 

@@ -29,7 +29,7 @@ class Missed:
 
 def build(report: Report) -> Missed | None:
     days = []
-    for day, group in groupby(report.missed, lambda each: each.date):
+    for day, group in groupby((e for e in report.missed if not e.member), lambda each: each.date):
         checks = list(group)
         outcome = next((each for each in checks if each.limit is None), None)
         days.append(Day(day, outcome, [each for each in checks if each.limit is not None]))
@@ -37,25 +37,33 @@ def build(report: Report) -> Missed | None:
     return Missed(days, shown) if days else None
 
 
-def sentences(report: Report) -> list[str]:
-    """For page one and the mail."""
+def coverage(report: Report) -> list[str]:
+    told = report.edition and report.edition.follows
+    n_days = len({each.date for each in report.missed if told and each.date > told.day})
+    return [f"This report also covers {count(n_days, report.period)} that had none."] * bool(n_days)
+
+
+def news(report: Report) -> list[str]:
+    """What the readers have not been told of earlier days."""
     told = report.edition and report.edition.follows
     if not told:
         return []
     found = []
-    if n_days := len({each.date for each in report.missed if each.date > told.day}):
-        found.append(f"This report also covers {count(n_days, report.period)} that had none.")
-    by_limit: dict[str | None, list[Check]] = {}
+    by_limit: dict[tuple[str | None, str | None], list[Check]] = {}
+    # A member's breach that goes on is told with its first day.
+    lasting = {(e.portfolio, e.name): e.since for e in report.explained.members_limits if e.since}
     for each in report.missed:
-        if each.is_breach:
-            by_limit.setdefault(each.limit, []).append(each)
-    news = []
-    for limit, breaches in by_limit.items():
-        when = listing([f"{short_date(each.date)} ({_against(each)})" for each in breaches])
+        if each.is_breach and each.date < lasting.get(
+            (each.member or "", each.limit or ""), date.max
+        ):
+            by_limit.setdefault((each.member, each.limit), []).append(each)
+    new = []
+    for (member, limit), breaches in by_limit.items():
+        when = listing([f"{short_date(each.date)} ({_against(each)})" for each in breaches], 3)
         what = "there was a VaR breach" if limit is None else f"{limit} was over the limit"
-        news.append(f"{what} on {when}")
-    if news:
-        found.append(f"Not reported before: {'; '.join(news)}.")
+        new.append(f"in {member}, {what} on {when}" if member else f"{what} on {when}")
+    if new:
+        found.append(f"Not reported before: {'; '.join(new)}.")
     if report.restated_var:
         was, now = map(percent, report.restated_var)
         found.append(f"The VaR of {short_date(told.day)}, reported as {was}, is restated as {now}.")

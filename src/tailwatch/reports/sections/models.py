@@ -21,7 +21,9 @@ class Table:
     rows: list[Row]
 
 
-def build(report: Report) -> list[Table]:
+def build(report: Report) -> list[Table] | None:
+    if not report.is_measured:
+        return None
     levels = [each.confidence for each in report.forecasts_of(report.lead.model)]
     starts = range(0, len(levels), LEVELS_IN_A_TABLE)
     return [_table(report, levels[start : start + LEVELS_IN_A_TABLE]) for start in starts]

@@ -1,5 +1,6 @@
 """Errors and warnings in brief for page one, and the list of all notices."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,6 @@ from tailwatch.reports.facts import Notice, Report
 from tailwatch.reports.formats import count, listing
 
 MESSAGES_OF_A_KIND = 2
-ROWS_ON_PAPER = 25
 
 
 @dataclass(frozen=True)
@@ -19,33 +19,29 @@ class Alert:
 
 @dataclass(frozen=True)
 class NoticeList:
-    first: tuple[Notice, ...]
-    others: tuple[Notice, ...]  # left out of the PDF
+    notices: tuple[Notice, ...]
+
+    def first(self, how_many: int) -> list[Notice]:
+        """The cut falls on the repeats, so that 500 notices of one kind cannot hide another."""
+        seen: Counter[tuple[str, str]] = Counter()
+        ranks = []
+        for each in self.notices:
+            seen[each.severity, each.kind] += 1
+            ranks.append(seen[each.severity, each.kind])
+        kept = sorted(range(len(ranks)), key=ranks.__getitem__)[:how_many]
+        return [self.notices[place] for place in sorted(kept)]
 
 
-def build_alerts(report: Report) -> list[Alert] | None:
+def alerts(report: Report) -> list[Alert]:
     kinds: dict[tuple[str, str], list[Notice]] = {}
     for each in report.notices:
         if each.severity != "info":
             kinds.setdefault((each.severity, each.kind), []).append(each)
-    return [alert for same in kinds.values() for alert in _summary(same, report.lead.model)] or None
+    return [alert for same in kinds.values() for alert in _summary(same, report.lead.model)]
 
 
 def build_list(report: Report) -> NoticeList | None:
-    if not report.notices:
-        return None
-    # The cut falls on the repeats, so that 500 notices of one kind cannot hide another kind.
-    seen: dict[tuple[str, str], int] = {}
-    ranks = []
-    for each in report.notices:
-        key = (each.severity, each.kind)
-        seen[key] = seen.get(key, 0) + 1
-        ranks.append(seen[key])
-    kept = set(sorted(range(len(ranks)), key=ranks.__getitem__)[:ROWS_ON_PAPER])
-    return NoticeList(
-        tuple(each for place, each in enumerate(report.notices) if place in kept),
-        tuple(each for place, each in enumerate(report.notices) if place not in kept),
-    )
+    return NoticeList(report.notices) if report.notices else None
 
 
 def _summary(notices: Sequence[Notice], headline: str) -> list[Alert]:
@@ -56,14 +52,19 @@ def _summary(notices: Sequence[Notice], headline: str) -> list[Alert]:
     groups = list(by_message.values())
     n_shown = len(groups) if len(groups) <= MESSAGES_OF_A_KIND else 1
     severity = notices[0].severity
-    alerts = [Alert(severity, _subject(group), group[0].message) for group in groups[:n_shown]]
+    found = [Alert(severity, _subject(group), group[0].message) for group in groups[:n_shown]]
     if rest := [each for group in groups[n_shown:] for each in group]:
         more = f"{count(len(rest), 'more notice')} of the same kind: see Notices, below."
-        alerts.append(Alert(severity, _subject(rest), more))
-    return alerts
+        found.append(Alert(severity, _subject(rest), more))
+    return found
 
 
 def _subject(notices: Sequence[Notice]) -> str:
+    members = listing(_distinct(each.member for each in notices))
+    return ", ".join(filter(None, [members, _assets_and_models(notices)]))
+
+
+def _assets_and_models(notices: Sequence[Notice]) -> str:
     assets = _distinct(each.asset for each in notices)
     models = _distinct(each.model for each in notices)
     # A notice that names no model is about them all.

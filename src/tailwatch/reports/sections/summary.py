@@ -1,8 +1,8 @@
 """A few sentences made from the figures, for page one and the mail."""
 
-from tailwatch.reports.explained import Change, Explained
+from tailwatch.reports.explained import Change
 from tailwatch.reports.facts import Forecast, Report
-from tailwatch.reports.formats import level, listing, percent, short_date
+from tailwatch.reports.formats import level, percent, short_date
 from tailwatch.reports.sections import missed
 
 # Below this share of its level, a change in VaR is not worth a reader's attention.
@@ -13,6 +13,7 @@ REASONS = {
     "correlation": ("correlations moved against the book", "correlations moved in its favour"),
     "refit": ("the models were refitted", "the models were refitted"),
     "revised data": ("prices were revised", "prices were revised"),
+    "add-on": ("the add-on for optimising rose", "the add-on for optimising fell"),
     "adjustment": ("recent returns point to more risk", "recent returns point to less risk"),
 }
 
@@ -31,10 +32,12 @@ def chance_of_loss(lead: Forecast, period: str) -> str:
 
 
 def sentences(report: Report) -> list[str]:
+    if not report.is_measured:
+        return ["The risk of what is held cannot be measured, so there is no figure."]
     found = [chance_of_loss(report.lead, report.period)]
     if change := report.explained.change:
         found.append(_movement(report.lead, change, report.explained.causes))
-    return [*found, *_breach(report), *_limits(report.explained), *missed.sentences(report)]
+    return [*found, *missed.coverage(report)]
 
 
 def _movement(lead: Forecast, change: Change, causes: tuple[Change, ...]) -> str:
@@ -44,15 +47,3 @@ def _movement(lead: Forecast, change: Change, causes: tuple[Change, ...]) -> str
     main = max(causes, key=lambda each: each.var * change.var)
     verb = "risen" if change.var > 0 else "fallen"
     return f"VaR has {verb} since {since}, mainly because {REASONS[main.cause][change.var < 0]}."
-
-
-def _breach(report: Report) -> list[str]:
-    latest = report.outcomes[-1] if report.outcomes else None
-    if not (latest and latest.breach and latest.date == report.as_of):
-        return []
-    return [f"The latest return of {percent(latest.realised)} broke its VaR."]
-
-
-def _limits(explained: Explained) -> list[str]:
-    over = [each.name for each in explained.limits if each.status == "red"]
-    return [f"Over the limit: {listing(over, 3)}."] if over else []

@@ -25,16 +25,19 @@ MEANINGS = {
 class Trust:
     light: Backtest | None
     meaning: str
-    findings: list[str]
+    findings: list[str]  # what stands out among the tests
+    tally: list[str]  # of them all, where that does not gainsay the light
 
 
 def build(report: Report) -> Trust:
     light = report.light_of(report.lead.model)
     if light is None:
-        return Trust(None, "", [])
+        return Trust(None, "", [], [])
     meaning = MEANINGS.get(light.verdict, f"The light cannot judge that: {light.reason}.")
     tests = [each for each in report.backtests_of(light.model) if each.test != TRAFFIC_LIGHT]
-    return Trust(light, meaning, _findings(tests))
+    findings = _findings(tests)
+    is_doubted = bool(findings) or light.verdict in ("amber", "red")
+    return Trust(light, meaning, findings, [] if is_doubted else _tally(tests))
 
 
 def _findings(tests: list[Backtest]) -> list[str]:
@@ -53,7 +56,7 @@ def _findings(tests: list[Backtest]) -> list[str]:
             sample = f"{'the last' if is_recent else 'all'} {count(rejected[0].days, 'day')}"
             found = "; ".join(f"{what} at {listing(list(at))}" for what, at in levels.items())
             findings.append(f"Tests on {sample} find {found}.")
-    return findings or _tally(tests)
+    return findings
 
 
 def standing_out(tests: list[Backtest]) -> list[Backtest]:

@@ -17,7 +17,7 @@ from tailwatch.warehouse.forecasts import forecast_span, latest_forecast_date
 from tailwatch.warehouse.outcomes import is_reviewed
 
 
-def report_day(desk: Desk, as_of: date | None) -> Rendered:
+def report_day(desk: Desk, as_of: date | None, validation: bool = False) -> Rendered:
     """Render a stored day. One that a backfill passed over has its review stored first."""
     settings = read_settings(desk.settings_file)
     desk.upgrade()
@@ -29,7 +29,7 @@ def report_day(desk: Desk, as_of: date | None) -> Rendered:
         with desk.lock(), threadpool_limits(1), desk.warehouse.draft() as db:
             timeline = Timeline.stored(db, stored_market(db, desk.folder, settings), settings, day)
             faults = review_day(RiskDays(db, timeline), day)
-    rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day))
+    rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day), validation)
     if not rendered.files and not rendered.faults:
         raise InputError(
             f"None of the portfolios and models has a forecast on {day}. "

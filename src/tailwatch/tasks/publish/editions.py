@@ -13,6 +13,7 @@ from tailwatch.warehouse.report import PortfolioDay, assets_delivered_since, res
 from tailwatch.warehouse.runs import latest_run
 
 LOOK_BACK = timedelta(60)  # in which a revised price can still bring a breach to light
+_BREACH = "The breach of"
 
 
 def as_edition(day: PortfolioDay, report: Report, edition: Edition) -> Report:
@@ -62,7 +63,7 @@ def next_edition(
         follows=before.follows if before.origin else told,
         late=tuple(each for each in late if each in before.late),
         changes=_changes(before, edition),
-        reasons=_reasons(day, before.origin, origin),
+        reasons=_reasons(day, before.origin, origin) or _last_reason(before, edition),
     )
 
 
@@ -72,7 +73,8 @@ def _checks(day: PortfolioDay, report: Report, last_told: date) -> tuple[Check, 
 
 def _name(report: Report, check: Check | None = None) -> str:
     """Of a limit, or of the series of forecasts that page one is about."""
-    return (check and check.limit) or f"{report.lead.model} {report.lead.confidence}"
+    name = (check and check.limit) or f"{report.lead.model} {report.lead.confidence}"
+    return f"{check.member}: {name}" if check and check.member else name
 
 
 def _tells(day: PortfolioDay, report: Report) -> Told:
@@ -91,12 +93,15 @@ def _entry(report: Report) -> Entry:
         breach=latest.breach if latest else None,
         light=light.verdict if light else None,
         limits=next((each.status for each in report.explained.limits), None),
+        is_measured=report.is_measured,
     )
 
 
 def _figures(report: Report) -> dict[str, str]:
     entry, nav = _entry(report), report.book.nav
     found = {"VaR": percent(entry.var), "ES": percent(entry.es)}
+    if not report.is_measured:
+        found = dict.fromkeys(found, "not measured")
     if nav is not None:
         found["Net asset value"] = money(nav, report.currency)
     if entry.realised is not None:
@@ -106,6 +111,8 @@ def _figures(report: Report) -> dict[str, str]:
     for each in report.explained.limits:
         use = "" if each.use is None else f" ({percent(each.use, 0)} used)"
         found[f"The limit “{each.name}”"] = each.status + use
+        if each.acknowledged_by:
+            found[f"{_BREACH} “{each.name}”"] = f"acknowledged by {each.acknowledged_by}"
     return found
 
 
@@ -133,4 +140,10 @@ def _reasons(day: PortfolioDay, before: Origin | None, after: Origin) -> tuple[s
             found.append(f"prices of {listing(assets, 4)} came late or were revised")
         found += ["the holdings’ weights are different"] * (before.holdings != after.holdings)
         found += ["the settings were changed"] * (before.settings != after.settings)
-    return tuple(found or ["a later run had other input"])
+    return tuple(found)
+
+
+def _last_reason(before: Edition, after: Edition) -> tuple[str]:
+    new = after.figures.items() - before.figures.items()
+    is_seen = any(label.startswith(_BREACH) for label, _ in new)
+    return ("a breach was acknowledged" if is_seen else "a later run had other input",)

@@ -61,7 +61,12 @@ def _queue_report(outbox: Outbox, report: Report) -> None:
     file = slot.file("pdf") if slot.file("pdf").exists() else slot.file("html")
     earlier = outbox.find(topic)
     is_restated = bool(earlier and (earlier.delivered or earlier.subject.startswith("[Restated")))
-    letter = render_mail(report, is_restated=is_restated, attachment=f"{name}-{day}{file.suffix}")
+    letter = render_mail(
+        report,
+        is_restated=is_restated,
+        attachment=f"{name}-{day}{file.suffix}",
+        validation=f"out/{day}/{slot.validation.name}" if slot.validation.exists() else None,
+    )
     outbox.queue(topic, name, letter, file, version, report.edition.number if report.edition else 1)
 
 

@@ -5,17 +5,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import TypeVar
 
 from tailwatch.errors import TailwatchError
 from tailwatch.reports.edition import Entry, Told
 from tailwatch.reports.facts import LEAD_CONFIDENCE, Report
 from tailwatch.reports.formats import percent
 from tailwatch.reports.index import Listing, render_index
-from tailwatch.reports.page import render_html
+from tailwatch.reports.page import MOST_PAGES, ROOMS, render_html
 from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
 from tailwatch.tasks.desk.files import contents, remove_leftovers, write_whole
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.schema import Settings
+from tailwatch.tasks.publish.companions import is_validation_due, write_validation, write_workbook
 from tailwatch.tasks.publish.editions import as_edition, next_edition
 from tailwatch.tasks.publish.readers import absences, last_told
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
@@ -25,6 +27,7 @@ from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_
 from tailwatch.warehouse.runs import state
 
 log = logging.getLogger(__name__)
+Source = TypeVar("Source")
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,13 @@ class Rendered:
         )
 
 
-def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Rendered:
-    """Each portfolio on its own day, since late prices can hold one back."""
+def render_days(
+    desk: Desk, settings: Settings, days: Mapping[str, date], validation: bool = False
+) -> Rendered:
+    """Each portfolio on its own day, since late prices can hold one back.
+
+    The validation report comes when it is asked for, and with the first report of each month.
+    """
     rendered = Rendered((), ())
     with desk.warehouse.read() as db:
         for day in dict.fromkeys(days.values()):
@@ -52,9 +60,27 @@ def render_days(desk: Desk, settings: Settings, days: Mapping[str, date]) -> Ren
                 name: last_told(desk, settings, name, day) for name in days if days[name] == day
             }
             options = ReportOptions.of(db, settings, told)
-            rendered += render_reports(db, day, desk.out, options, told)
+            written = render_reports(db, day, desk.out, options, told)
+            rendered += written
+            for name, report in written.reports.items():
+                slot = Slot(desk.out, day, name)
+                rendered += _beside(slot, "workbook", write_workbook, options.day(db, day, name))
+                if validation or is_validation_due(slot):
+                    rendered += _beside(slot, "validation report", write_validation, report)
         write_index(db, desk.out, settings)
     return rendered
+
+
+def _beside(slot: Slot, what: str, write: Callable[[Slot, Source], Path], of: Source) -> Rendered:
+    """Its failure does not cost the report."""
+    try:
+        return Rendered((write(slot, of),), ())
+    except PangoMissingError as error:
+        return Rendered((), (str(error),))
+    except Exception as error:
+        log.debug("Writing failed", exc_info=error)
+        fault = f'No {what} for portfolio "{slot.portfolio}" on {slot.as_of}. {_reason(error)}'
+        return Rendered((), (fault,))
 
 
 def render_reports(
@@ -72,14 +98,15 @@ def render_reports(
     remove_leftovers(out / as_of.isoformat())
     rendered = Rendered((), ())
     for name in (name for name in options.portfolios if name in ready):
-        slot, day, report = Slot(out, as_of, name), PortfolioDay(db, as_of, name), None
+        slot, day, report = Slot(out, as_of, name), options.day(db, as_of, name), None
         try:
             report = _write_page(slot, day, options, (told or {}).get(name))
             rendered += Rendered((slot.file("html"),), (), {name: report})
             for_paper = render_html(report, paged=True)
             if not is_made_from(contents(slot.file("pdf")), for_paper):
                 slot.file("pdf").unlink(missing_ok=True)
-                write_whole(slot.file("pdf"), render_pdf(for_paper))
+                shorter = (render_html(report, paged=True, room=room) for room in ROOMS[1:])
+                write_whole(slot.file("pdf"), render_pdf(for_paper, shorter, MOST_PAGES))
             rendered += Rendered((slot.file("pdf"),), ())
         except PangoMissingError as error:
             rendered += Rendered((), (str(error),))
@@ -105,7 +132,8 @@ def _write_page(slot: Slot, day: PortfolioDay, options: ReportOptions, told: Tol
     report = as_edition(day, facts, replace(edition, number=n_issued + 1))
     page = render_html(report).encode()
     slot.set_aside(n_issued)
-    slot.file("pdf").unlink(missing_ok=True)  # so that no failure leaves old figures beside new
+    for suffix in ("pdf", "xlsx"):  # so that no failure leaves old figures beside new
+        slot.file(suffix).unlink(missing_ok=True)
     write_whole(slot.file("html"), page)
     return report
 
@@ -135,8 +163,11 @@ def write_index(db: Database, out: Path, settings: Settings) -> None:
             if edition.origin is None and percent(now.var) == percent(entry.var):
                 entry = now  # the first release's pages give up only VaR and ES
             kept = [(n, file.relative_to(out).as_posix()) for n, file in slot.earlier().items()]
-            has_pdf, is_outdated = slot.file("pdf").exists(), _printed(now) != _printed(entry)
-            listings.append(Listing(entry, has_pdf, edition.number, kept, is_outdated))
+            files = {"PDF": slot.file("pdf"), "Workbook": slot.file("xlsx")}
+            files["Validation"] = slot.validation
+            links = {k: v.relative_to(out).as_posix() for k, v in files.items() if v.exists()}
+            is_outdated = _printed(now) != _printed(entry)
+            listings.append(Listing(entry, links, edition.number, kept, is_outdated))
     absent = absences(db, settings)
     if listings or absent:
         page = render_index(listings, absent, state(db, "currency") or None)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from typing import Any, Self
 
 from tailwatch import __version__
-from tailwatch.reports import explained, facts, optimised
-from tailwatch.reports.evidence import Count, Evidence, Standing
+from tailwatch.reports import explained, facts, optimised, positions
+from tailwatch.reports.evidence import Count, Evidence, Health, Standing
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.review.validate.backtest import RECENT_DAYS
 from tailwatch.warehouse import report_queries as sql
@@ -26,6 +27,7 @@ class ReportOptions:
     summaries: Mapping[str, str] = field(default_factory=dict)
     limited: frozenset[str] = frozenset()  # models that are shown only where they forecast
     settings: str = ""  # their digest
+    descendants: Mapping[str, list[str]] = field(default_factory=dict)  # by portfolio
 
     @classmethod
     def of(cls, db: Database, settings: Settings, portfolios: Iterable[str]) -> Self:
@@ -38,7 +40,11 @@ class ReportOptions:
             summaries={name: settings.models.summary(name) for name in settings.models.names},
             limited=frozenset(filter(settings.models.most_assets, settings.models.names)),
             settings=settings.digest,
+            descendants={name: settings.descendants(name) for name in settings.portfolios},
         )
+
+    def day(self, db: Database, as_of: date, portfolio: str) -> PortfolioDay:
+        return PortfolioDay(db, as_of, portfolio, self.descendants.get(portfolio, ()))
 
 
 def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
@@ -70,18 +76,31 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
         backtests=day.read(facts.Backtest, sql.BACKTESTS),
         holdings=day.read(facts.Holding, sql.HOLDINGS),
         notices=notices,
-        explained=_explained(read),
-        evidence=Evidence(read(Standing, sql.LEAGUE), read(Count, sql.COUNTS)),
+        explained=_explained(read, day.portfolio),
+        evidence=Evidence(
+            read(Standing, sql.LEAGUE), read(Count, sql.COUNTS), read(Health, sql.HEALTH)
+        ),
         optimised=optimised.Optimised(
             trade_lists=read(optimised.TradeList, sql.TRADE_LISTS),
             wealth=read(optimised.Wealth, sql.WEALTH),
             measures=read(optimised.Measures, sql.MEASURES),
             frontier=read(optimised.FrontierPoint, sql.FRONTIER),
         ),
+        positions=positions.Positions(
+            results=read(positions.Result, sql.RESULTS),
+            members=read(positions.Member, sql.MEMBERS),
+            exposure=next(iter(read(positions.Exposure, sql.EXPOSURE)), None),
+            groups=read(positions.GroupExposure, sql.GROUP_EXPOSURES),
+            liquidity=read(positions.Liquidity, sql.LIQUIDITY),
+            gains=read(positions.Gain, sql.POSITION_PNL),
+            dealings=read(positions.Dealing, sql.DEALINGS),
+        ),
+        families={name: [name, *options.descendants[name]] for name in day.family},
     )
 
 
-def _explained(read: Callable[..., Any]) -> explained.Explained:
+def _explained(read: Callable[..., Any], portfolio: str) -> explained.Explained:
+    limits = read(explained.Limit, sql.LIMITS)
     basis = next(iter(read(explained.Basis, sql.BASIS)), None)
     return explained.Explained(
         basis=basis,
@@ -91,7 +110,11 @@ def _explained(read: Callable[..., Any]) -> explained.Explained:
         causes=read(explained.Change, sql.CAUSES),
         change=next(iter(read(explained.Change, sql.CHANGE)), None),
         stress=read(explained.Stress, sql.STRESS),
-        limits=read(explained.Limit, sql.LIMITS),
+        position_stress=read(explained.PositionStress, sql.POSITION_STRESS),
+        reverse=read(explained.Reverse, sql.REVERSE),
+        limits=tuple(each for each in limits if each.portfolio == portfolio),
+        members_limits=tuple(each for each in limits if each.portfolio != portfolio),
+        remedies=read(explained.Remedy, sql.REMEDIES),
         trends=read(explained.Trend, sql.TRENDS, copula=basis.copula if basis else None)[::-1],
         trades=read(explained.Trade, sql.TRADES),
     )

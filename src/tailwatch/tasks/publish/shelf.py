@@ -22,6 +22,10 @@ class Slot:
     def file(self, suffix: str) -> Path:
         return self.out / self.as_of.isoformat() / f"{self.portfolio}.{suffix}"
 
+    @property
+    def validation(self) -> Path:
+        return self.out / self.as_of.isoformat() / f"{self.portfolio}-validation.pdf"
+
     def kept(self, number: int, suffix: str) -> Path:
         name = f"{self.portfolio}.v{number}.{suffix}"
         return self.out / "earlier" / self.as_of.isoformat() / name
@@ -42,7 +46,7 @@ class Slot:
         return edition_in(page.decode(errors="replace"), self.as_of, self.portfolio)
 
     def set_aside(self, number: int) -> None:
-        for suffix in ("html", "pdf"):
+        for suffix in ("html", "pdf", "xlsx"):
             if self.file(suffix).exists() and not self.kept(number, suffix).exists():
                 write_whole(self.kept(number, suffix), self.file(suffix).read_bytes())
 

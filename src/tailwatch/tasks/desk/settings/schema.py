@@ -132,6 +132,10 @@ class Settings(Table):
         if len({name.casefold() for name in self.portfolios}) < len(self.portfolios):
             raise ValueError("Two portfolios' names differ only in letter case. Rename one.")
         for name, portfolio in self.portfolios.items():
+            if f"{name}-validation" in self.portfolios:
+                raise ValueError(
+                    f'"{name}-validation" is the name of a report on "{name}". Rename it.'
+                )
             self.descendants(name)  # refuses members that cannot be added up
             require_known(portfolio.model, self.models.define, f"portfolios.{name}.model: ")
             if portfolio.optimise and not self.models.has_scenarios(portfolio.model):
