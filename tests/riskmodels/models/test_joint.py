@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from skfolio.datasets import load_sp500_dataset
 
 from tailwatch.riskmodels.common.herds import find_herds
 from tailwatch.riskmodels.common.surprises import Surprise
@@ -88,3 +89,10 @@ def test_shares_that_nobody_holds_hardly_move_bonds_and_gold_in_a_crash(referenc
     moved = np.abs(var(held.join(shares).dropna()) / var(held) - 1)
     assert np.median(moved) < 0.06
     assert moved.max() < 0.15
+
+
+def test_paths_after_a_crash_do_not_explode():
+    returns = load_sp500_dataset().loc[:"2020-03-17"].pct_change().to_numpy()[-1530:]
+    outlook = next(JOINT.fit(Window(returns[:1500], None)).outlooks(returns, 1, DRAWS))
+    one, ten = (np.log1p(outlook.scenarios(days).returns).std(axis=0) for days in (1, 10))
+    assert (ten < 1.1 * np.sqrt(10) * one).all()  # volatility that is this high does not rise

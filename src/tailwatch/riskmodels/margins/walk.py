@@ -23,12 +23,14 @@ class Walk:
         self._residuals: list[OnPaths] = (past - path.means[days]).tolist()
         self._variances: list[OnPaths] = (path.volatilities[days] ** 2).tolist()
 
-    def step(self, innovations: FloatArray) -> FloatArray:
-        """A day's returns on each path."""
+    def step(self, innovations: FloatArray, widened: float = 1.0) -> FloatArray:
+        """A day's returns on each path. The variance does not hear what was `widened` elsewhere."""
         fitted, kept = self._filter, self._n_kept
         residual = np.sqrt(self._variance)
         residual *= innovations
         today: FloatArray = residual + self._mean
+        if widened != 1.0:
+            residual /= widened
         returns, residuals = [today, *self._returns], [residual, *self._residuals]
         variances = [self._variance, *self._variances]
         self._mean = fitted.mean.step(fitted.mean_values, returns, residuals)

@@ -11,13 +11,18 @@ from tailwatch.riskmodels.models.tables import LOG_RETURN_BOUND
 
 
 def cumulative_log_returns(
-    walks: Sequence[Walk], innovations: Iterable[FloatArray], n_paths: int
+    walks: Sequence[Walk], innovations: Iterable[FloatArray], n_paths: int, is_layered: bool = False
 ) -> Iterator[FloatArray]:
-    """The total after each day's innovations (n_assets, n_paths). Both arrays are overwritten."""
+    """The total after each day's innovations (n_assets, n_paths). Both arrays are overwritten.
+
+    Layered innovations have a volatility of their own, which is high after a crash. Fed to a
+    margin day after day it would compound, and the paths would explode.
+    """
     total = np.zeros((len(walks), n_paths))
     for day in innovations:
         for asset, walk in enumerate(walks):
-            day[asset] = walk.step(day[asset])
+            widened = max(float(day[asset].std()), 1.0) if is_layered else 1.0
+            day[asset] = walk.step(day[asset], widened)
         if any(walk.hears_others for walk in walks):
             for walk, others in zip(walks, mean_of_others(day), strict=True):
                 walk.hear(others)

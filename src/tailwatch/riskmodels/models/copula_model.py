@@ -27,6 +27,8 @@ from tailwatch.riskmodels.risk.stress import WORST_RETURN
 class CopulaBlock:
     """What all the days of one call to `outlooks` share."""
 
+    _is_layered = False
+
     def __init__(self, fit: "CopulaModelFit", series: FloatArray, draws: Draws) -> None:
         self._fit, self._series, self._draws = fit, series, draws
         self._paths = filtered_paths(fit.margins, series)
@@ -60,7 +62,7 @@ class CopulaBlock:
             Walk(margin.filter, self._paths[asset], self._series[asset], n_seen, n_paths)
             for asset, margin in enumerate(self._fit.margins)
         ]
-        return cumulative_log_returns(walks, innovations, n_paths)
+        return cumulative_log_returns(walks, innovations, n_paths, self._is_layered)
 
     def log_score(self, row: int) -> LogScore | None:
         """None for a row of the window, which the fit has seen, and with no copula to score."""

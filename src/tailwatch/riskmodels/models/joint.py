@@ -104,6 +104,7 @@ class _Layers:
 
 class _JointBlock(CopulaBlock):
     _fit: JointFit
+    _is_layered = True
 
     def _drivers(self) -> FloatArray:
         layers = _Layers(self._fit, self._series, self._paths)
