@@ -72,8 +72,9 @@ class HerdPath:
         members, loadings = self.herd.members, self.herd.loadings
         drawn = _weighted_sum(draws, members, loadings)
         common = np.empty(len(drawn))
-        common[np.argsort(drawn)] = shape * (drawn.std() / self._usual)
-        common = walk.step(common) + drawn.mean()
+        spread = float(drawn.std()) / self._usual  # above 1 while correlations are high
+        common[np.argsort(drawn)] = shape * spread
+        common = walk.step(common, max(spread, 1.0)) + drawn.mean()
         rest = float(np.sqrt(self._surprise.ahead(self._rest[n_seen], n_ahead)))
         _recombine(draws, members, loadings, common - rest * drawn, rest)
 
