@@ -59,7 +59,18 @@ horizons = [1, 5]
 [models]
 headline = "joint"
 run = ["house", "hs", "ewma"]
-{BOOK}[portfolios.proposal]
+[stress.rates]
+shocks = {{ "curve:USD" = 0.01, "spread:UNUSED" = 0.05 }}
+[stress.credit]
+shocks = {{ "spread:IG" = 0.01 }}
+[stress.fear]
+shocks = {{ "volatility:AAA" = 0.5, "volatility:BBB" = 0.5 }}
+[portfolios.cash]
+positions = "cash.csv"
+[portfolios.firm]
+members = ["book", "cash"]
+{BOOK}limits = [{{ measure = "dv01", max_amount = 100 }}, {{ measure = "vega", max = 0.001 }}]
+[portfolios.proposal]
 optimise = "min-es"
 start_from = "book"
 rebalance_every = 2
@@ -69,6 +80,7 @@ trade_delay = 0
 
 def files(lines=LINES, day=FILED):
     found = {name: pd.DataFrame(each, PRICES.index).to_csv() for name, each in SERIES.items()}
+    found["cash"] = f"{HEADER}\n{day},USD,cash,50000,,,,USD,,,,,\n{day},{LINES.splitlines()[1]}"
     return found | {"book": "\n".join([HEADER, *(f"{day},{line}" for line in lines.splitlines())])}
 
 
@@ -174,8 +186,39 @@ def test_every_model_forecasts_and_the_classes_and_maturities_add_up(desk):
     assert still == pytest.approx(0, abs=1e-7)
 
 
+def test_shocks_to_curves_spreads_and_volatilities_and_limits_on_them(desk):
+    rows = valued(desk, LAST)
+    losses = desk.table(f"FROM position_stress WHERE portfolio = 'book' AND as_of = '{LAST}'")
+    losses = losses.pivot(index="asset", columns=["kind", "name"], values="loss_amount")["shock"]
+    bond = peer_bond(LAST, 3.5, "2026-03-15", ql.Thirty360(ql.Thirty360.USA))
+    rate = USD[-1] / 100 + rows.loc["CORP", "spread"]
+    fall = 1000 * (clean_at(bond, rate) - clean_at(bond, rate + 0.01))
+    assert losses.loc["CORP", ["rates", "credit"]].tolist() == pytest.approx([fall] * 2, rel=1e-4)
+    assert losses.loc[["NOTE", "BUND", "AAA"], "credit"].tolist() == pytest.approx(
+        [0] * 3, abs=1e-6
+    )
+    volatility = 1.5 * rows.loc["CALL", "implied_volatility"]
+    call = Vanilla(True, True, 100, 172 / 365, PRICES["BBB"].iloc[-1], volatility, USD[-1] / 100, 0)
+    rise = 1000 * (quantlib(call).NPV() - rows.loc["CALL", "price"])
+    assert losses.loc["CALL", "fear"] == pytest.approx(-rise, rel=0.001)
+    used = dict(desk.rows(f"SELECT measure, value FROM limits WHERE as_of = '{LAST}'"))
+    today = f"portfolio = 'book' AND as_of = '{LAST}'"
+    nav = desk.value(f"SELECT nav FROM portfolios WHERE {today}")
+    by_maturity = desk.value(f"SELECT sum(dv01) FROM curve_risk WHERE {today}")
+    assert used["dv01"] == pytest.approx(by_maturity, rel=0.001)
+    assert used["vega"] == pytest.approx(abs(rows["vega_amount"].sum()) / nav)
+
+
+def test_a_firm_is_the_sum_of_its_members_instruments(desk):
+    query = f"SELECT portfolio, loss_amount FROM stress WHERE as_of = '{LAST}' AND name = 'rates'"
+    lost = dict(desk.rows(query))
+    assert lost["firm"] == pytest.approx(lost["book"] + lost["cash"])
+    assert lost["cash"] > 5000
+
+
 def test_an_optimiser_holds_instruments_fixed(desk):
     weights = desk.table("FROM weights SEMI JOIN valuations USING (asset)")
+    weights = weights[weights["portfolio"].isin(["book", "proposal"])]
     weights = weights.pivot(index=["as_of", "asset"], columns="portfolio", values="weight")
     assert len(weights) == 18
     np.testing.assert_allclose(weights["proposal"], weights["book"], atol=1e-8)

@@ -20,6 +20,7 @@ from tailwatch.tasks.market import Market
 from tailwatch.tasks.market.build import build_market, store_market
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.tasks.market.intake import Intake
 from tailwatch.warehouse import runs, series
 from tailwatch.warehouse.database import Database
@@ -111,6 +112,9 @@ def _needs(
 ) -> tuple[set[str], set[str]]:
     """A factor that was once needed stays, since old outcomes may be computed again."""
     wanted, currencies = needed_factors(tables, settings.data, descriptions)
+    # Others can follow a shock only if its factor's history is at hand.
+    shocked = (key for e in settings.stress.values() if e.others == "follow" for key in e.shocks)
+    wanted |= {":".join(key.split(":")[:2]) for key in shocked if key.partition(":")[0] in LEVELS}
     return wanted | set(json.loads(runs.state(db, "factors") or "[]")), currencies
 
 

@@ -1,6 +1,7 @@
 """Making the market from the stored series, and storing its returns and findings."""
 
 from collections.abc import Sequence, Set
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,8 @@ def build_market(
     calendar = desk_calendar(series or [each.delivered for each in levels], data.calendar)
     quoted = {major(each)[0] for each in _quoted(descriptions, series).values()}
     base = base_currency(data.currency, quoted or stated)
-    others = [*names(db, "rate"), *(name for kind in LEVELS for name in names(db, kind))]
+    delivered = tuple(name for kind in LEVELS for name in names(db, kind))
+    others = [*names(db, "rate"), *delivered]
     if unknown := set(descriptions.corrections) - {*others, *(each.name for each in series)}:
         raise InputError(f"{data.corrections} names {min(unknown)}, which has no prices.")
     cash = _foreign_cash(db, quoted | held | stated, base, calendar.days, descriptions)
@@ -58,7 +60,8 @@ def build_market(
     columns += [cash[currency] for currency in held if currency in cash]
     columns += [each.on(calendar.days) for each in levels]
     columns.sort(key=lambda each: each.name)
-    return _assemble(columns, calendar, base, cash, descriptions, read_bars(db, columns))
+    market, moves = _assemble(columns, calendar, base, cash, descriptions, read_bars(db, columns))
+    return replace(market, levels=delivered), moves
 
 
 def store_market(db: Database, market: Market, moves: Sequence[Moves]) -> None:

@@ -55,6 +55,7 @@ class Market(OnFactors):
     first_seen: tuple[FirstSeen, ...]
     outliers: tuple[tuple[int, int], ...]  # rows and columns that looked like bad prints at first
     bars: Bars | None
+    levels: tuple[str, ...] = ()  # all delivered curves, spreads and volatilities, needed or not
 
     @cached_property
     def curves(self) -> dict[str, dict[float, AssetSeries]]:

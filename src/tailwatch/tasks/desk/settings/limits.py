@@ -39,6 +39,8 @@ MEASURES = {
     "long": Measure("Long exposure", _OF_POSITIONS),
     "short": Measure("Short exposure", _OF_POSITIONS),
     "tracking-error": Measure("Tracking error", (), is_small=True),
+    "dv01": Measure("DV01", _OF_POSITIONS, is_small=True),
+    "vega": Measure("Vega", _OF_POSITIONS, is_small=True),
     "stress": Measure("Loss in “{stress}”", (*_OF_POSITIONS, "stress"), is_small=True),
 }
 

@@ -7,16 +7,19 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
+from tailwatch.riskmodels.arrays import FloatArray
 from tailwatch.riskmodels.risk.contributions import tail_of
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.exposures import Exposure, Grouping, exposures
+from tailwatch.tasks.books.pricing.bonds import BASIS_POINT
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.desk.settings.limits import Limit
 from tailwatch.tasks.forecast.day import RiskDay, RiskDays
 from tailwatch.tasks.forecast.headline import headline_of
 from tailwatch.tasks.forecast.rows import summary_of
 from tailwatch.tasks.market import ScenarioSet
+from tailwatch.tasks.market.factors import Factors
 from tailwatch.tasks.review.benchmark import benchmark_risk
 from tailwatch.tasks.review.limits.names import excluded
 from tailwatch.tasks.review.stress.results import Stress
@@ -168,10 +171,31 @@ def _stress(gauges: Gauges, limit: Limit, book: Book) -> Reading | None:
         return None if _is_unmeasured(book) else _sum_of({})
     if (pnl := gauges.stress.result(book, limit.stress or "")) is None:
         return None
+    return _sum_of(_counted_of(gauges, limit, book, -pnl.by_position()[0]))
+
+
+def _counted_of(gauges: Gauges, limit: Limit, book: Book, figures: FloatArray) -> dict[str, float]:
     subjects = {each.position: each.subject for each in exposures(book)}
-    losses = zip(book.assets, (-pnl.by_position()[0]).tolist(), strict=True)
-    held = [Exposure(name, subjects.get(name, name), loss) for name, loss in losses]
-    return _sum_of(_counted(gauges, limit, held))
+    pairs = zip(book.assets, figures.tolist(), strict=True)
+    return _counted(gauges, limit, [Exposure(n, subjects.get(n, n), each) for n, each in pairs])
+
+
+def _dv01(gauges: Gauges, limit: Limit, book: Book) -> Reading:
+    if book.repriced is None:
+        return _sum_of({})
+    nodes = Factors(each for each in gauges.days.market.factors if each.kind == "curve")
+    bumps = np.expm1(np.outer([BASIS_POINT, -BASIS_POINT], np.ones(len(nodes))))
+    up, down = revalue(book, ScenarioSet(nodes, bumps)).by_position()
+    return _net(_counted_of(gauges, limit, book, (down - up) / 2))
+
+
+def _vega(gauges: Gauges, limit: Limit, book: Book) -> Reading:
+    if book.repriced is None:
+        return _sum_of({})
+    marks, places = book.repriced.marks, book.repriced.places
+    a_point = np.nan_to_num(0.01 * marks["vega"] * marks["size"] / marks["exposure"])
+    own = np.array([a_point[places[name]] if name in places else 0.0 for name in book.assets])
+    return _net(_counted_of(gauges, limit, book, own * book.weights))
 
 
 # One for each of the settings' MEASURES.
@@ -185,5 +209,7 @@ READERS: dict[str, Callable[[Gauges, Limit, Book], Reading | None]] = {
     "long": partial(_exposure, lambda size: max(size, 0.0)),
     "short": partial(_exposure, lambda size: max(-size, 0.0)),
     "tracking-error": _tracking_error,
+    "dv01": _dv01,
+    "vega": _vega,
     "stress": _stress,
 }

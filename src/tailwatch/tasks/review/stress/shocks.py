@@ -1,20 +1,24 @@
 """A user's shocks as moves of the risk factors."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.base import nearest
 from tailwatch.tasks.desk.settings.limits import StressTest
+from tailwatch.tasks.ingest.levels import maturity_of, node_name
 from tailwatch.tasks.market import Market, ScenarioSet
 from tailwatch.tasks.market.currencies import cash_currency, cash_name
+from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.tasks.market.groups import named_groups
 from tailwatch.tasks.review.stress.past import FEWEST_SPANS, Past, following
 
 Moves = dict[str, float]  # by factor
+LARGEST_RATE_SHOCK = 0.2
 
 
 def _currency(code: str, size: float, market: Market) -> Moves:
@@ -29,9 +33,31 @@ def _currency(code: str, size: float, market: Market) -> Moves:
     return {cash_name(each): 1.0 / (1.0 + size) - 1.0 for each in market.foreign_cash}
 
 
+def _level(kind: str, name: str, size: float, market: Market) -> Moves:
+    """A whole curve, one of its maturities, a spread or a volatility, whether needed or not."""
+    known = [each for each in market.levels if each.startswith(f"{kind}:")]
+    if kind == "volatility":  # an option with no series goes by its underlying
+        known += [f"{kind}:{each}" for each in (*market.assets, *market.foreign_cash)]
+    elif abs(size) > LARGEST_RATE_SHOCK:
+        raise InputError(f"{size:g} is too large. 0.01 adds 100 basis points.")
+    if kind == "curve":
+        currency, _, maturity = name.upper().partition(":")
+        years = maturity_of(maturity)
+        name = node_name(currency, years).removeprefix("curve:") if years else name.upper()
+        if currency in market.curves:  # and then only its key maturities count
+            known = [each for each in known if each in market.columns or currency not in each]
+    if not (found := [each for each in known if f"{each}:".startswith(f"{kind}:{name}:")]):
+        names = [each.partition(":")[2] for each in known]
+        raise InputError(f"The desk has no such {kind}. {nearest(name, names) if names else ''}")
+    return dict.fromkeys(found, size if kind == "volatility" else float(np.expm1(size)))
+
+
 # By the word before the colon. Each gives the moves for the rest of the key and a size, or raises
 # an InputError. With any of these, the other factors stay flat unless they are told to follow.
-FORMS: dict[str, Callable[[str, float, Market], Moves]] = {"fx": _currency}
+FORMS: dict[str, Callable[[str, float, Market], Moves]] = {
+    "fx": _currency,
+    **{kind: partial(_level, kind) for kind in LEVELS},
+}
 
 
 @dataclass(frozen=True)
@@ -55,18 +81,22 @@ class Shocks:
             if factor.kind == "price" and cash in owners and keys[owners[cash]][0] != "group":
                 own = direct.get(factor.name, 0.0)  # in its own currency
                 direct[factor.name] = (1.0 + own) * (1.0 + direct[cash]) - 1.0
+        owners = {name: at for name, at in owners.items() if _has_history(name, market)}
         drivers = [[f for f, owner in owners.items() if owner == at] for at in range(len(keys))]
         others = test.others or ("flat" if any(sort == "form" for sort, _ in keys) else "follow")
         return cls(market, list(filter(None, drivers)), direct, others == "follow")
 
     def alone(self) -> ScenarioSet:
-        return one_scenario(self.market, self.direct)
+        return replace(one_scenario(self.market, self.direct), moves_volatility=False)
 
     def followed(self, past: Past, names: Sequence[str], as_of: date) -> ScenarioSet:
         """With these factors following, if any may."""
         fixed = {name: self.direct[name] for each in self.drivers for name in each}
-        if not (self.follows and fixed and (free := [each for each in names if each not in fixed])):
+        fixed |= {n: m for n, m in self.direct.items() if not _has_history(n, self.market)}
+        if not (self.follows and self.drivers):
             return self.alone()
+        if not (free := [each for each in names if each not in fixed]):
+            return one_scenario(self.market, self.direct)
         histories = [past.history(each, as_of) for each in self.drivers]
         shocked = np.column_stack([history.moves.mean(axis=1) for history, _ in histories])
         first = max(int(proxied.all(axis=1).argmin()) for _, proxied in histories)
@@ -78,6 +108,10 @@ class Shocks:
 
 def one_scenario(market: Market, moves: Mapping[str, float]) -> ScenarioSet:
     return ScenarioSet(market.factors.named(moves), np.array([list(moves.values())]))
+
+
+def _has_history(name: str, market: Market) -> bool:
+    return name in market.columns or name.partition(":")[0] not in LEVELS
 
 
 def _rank(sort: str, moves: Moves) -> int:
