@@ -41,7 +41,7 @@ DAILY: dict[str, Build] = {
     "missed": missed.build,
     "remedies": lambda report: report.explained.remedies or None,
     "stress": stress.build,
-    "exposures": lambda report: report.positions.groups or report.positions.liquidity or None,
+    "exposures": lambda report: report.positions.groups[1:] or report.positions.liquidity or None,
     "sources": sources.build,
     "levels": headline.build_levels,
     "trades": trades.build,

@@ -25,6 +25,8 @@ def build(report: Report) -> list[Alert]:
         for each in limits
         if each.status == "unknown"
     ]
+    if (light := report.light_of(report.lead.model)) and light.verdict == "red":
+        found.append(Alert("warning", "", "The backtest is red: VaR is too low."))
     found += notices.alerts(report)
     return sorted(found, key=lambda each: each.severity != "error")
 

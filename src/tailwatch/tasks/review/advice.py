@@ -80,14 +80,13 @@ class Adviser:
                     yield RemedyRow(limit.label, asset, trade, quantity, use, breaks)
 
     def _candidates(self) -> list[tuple[str, float]]:
-        """A position may be closed but not reversed, and nothing is bought on credit."""
+        """No position is reversed, no short more than doubled, and nothing bought on credit."""
         book, drawn = self._book, self._gauges.scenarios(self._book)
         losses, held = -revalue(book, drawn).total(), book.weights_on(drawn.factors.columns)
         buys = (losses - losses.mean()) @ drawn.moves > 0
         to_spend = min(max(all_cash(book), 0.0), LARGEST_NEW)
-        room = np.where(
-            buys, np.where(held < 0, -held, to_spend), np.where(held < 0, LARGEST_NEW, held)
-        )
+        to_sell = np.where(held < 0, np.minimum(-held, LARGEST_NEW), held)
+        room = np.where(buys, np.where(held < 0, -held, to_spend), to_sell)
         room[np.isin(drawn.factors.names, list(self._contracts.futures))] = np.abs(held).sum()
         can_trade = np.isin(drawn.factors.names, list(self._tradable)) & drawn.factors.is_price
         columns = np.flatnonzero(can_trade & (room > 0))
