@@ -50,8 +50,11 @@ def news(report: Report) -> list[str]:
         return []
     found = []
     by_limit: dict[tuple[str | None, str | None], list[Check]] = {}
-    # A member's breach that goes on is told with its first day.
+    # A breach that goes on is no news if it was told before, and a member's is told with its start.
     lasting = {(e.portfolio, e.name): e.since for e in report.explained.members_limits if e.since}
+    lasting |= {
+        ("", e.name): e.since for e in report.explained.limits if e.since and e.since <= told.day
+    }
     for each in report.missed:
         if each.is_breach and each.date < lasting.get(
             (each.member or "", each.limit or ""), date.max

@@ -47,7 +47,7 @@ CREATE VIEW position_pnl AS SELECT
     move  -- The asset's own return in the base currency.
 FROM store.position_pnl SEMI JOIN (FROM store.outcomes WHERE horizon = 1) USING (as_of, date, portfolio);
 
--- What was bought and sold since the close before, on the days that were reported.
+-- What was bought and sold since the last report, which is the day in total_changes.
 CREATE VIEW position_changes AS SELECT
     as_of,  -- The close at which the new positions are held.
     portfolio,  -- The portfolio's name.

@@ -6,7 +6,7 @@ from functools import cache
 
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.tasks.books.contracts import Contracts
-from tailwatch.tasks.books.stored import books_on, books_with_other_lines, with_positions
+from tailwatch.tasks.books.stored import books_with_other_lines, with_positions
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.review.advice import Adviser
@@ -42,10 +42,9 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     gauges.books = {(day, name): each.book for name, each in today.items()}
     gauges.forecasts = stored_forecasts(db, day, day, headline, settings.risk.confidence)
     trades = Trades(days, {name: each.book for name, each in today.items()})
-    yesterday = books_on(db, days.market.day_before(day))
     earlier = cache(lambda since: (Changes(days, since, day), _stored(days, since)))
 
-    def describe(stored: StoredForecast, found: Explanation) -> None:
+    def describe(stored: StoredForecast, before: StoredForecast | None, found: Explanation) -> None:
         book, market, scenarios = stored.book, days.market, days.on(day).scenarios(days.attribution)
         own = settings.portfolios[book.portfolio]
         contracts = Contracts.of(db, settings, market, book.portfolio)
@@ -59,25 +58,24 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
             found.benchmark_risk.append(benchmark_risk(book, benchmark.book, scenarios, market))
         if members := [today[name] for name in own.members or () if name in today]:
             found.member_contributions += member_contributions(stored, members, scenarios)
-        if (own.positions or own.members) and (before := yesterday.get(book.portfolio)):
-            both = (with_positions(db, before), with_positions(db, book))
+        if (own.positions or own.members) and before:
+            both = (with_positions(db, before.book), with_positions(db, book))
             found.position_changes += position_changes(*both, market, contracts)
 
     def explain(name: str, stored: StoredForecast) -> Explanation:
         found = contributions.explain(stored.book, stored.headline, stored.add_on)
         found.sensitivities = list(sensitivities(days, stored.book, found.explanations))
         trades.explain(stored.book, found)
-        describe(stored, found)
         if (mandate := settings.portfolios[name]).optimise:
             store_track_record(db, days.market, mandate, stored.book)
             # Bounds that cannot hold have no frontier, and the day's notices say why.
             with suppress(AllocationError):
                 found.frontiers = list(frontier(days, mandate, stored.book))
         since = day_to_compare(db, name, settings.models.headline, day, LONGEST_COMPARISON)
-        if since in days.market.rows:
-            changes, before = earlier(since)
-            if name in before:
-                found.changes = changes.explain(before[name], stored)
+        changes, then = earlier(since) if since in days.market.rows else (None, {})
+        if changes and name in then:
+            found.changes = changes.explain(then[name], stored)
+        describe(stored, then.get(name), found)
         return found
 
     explanations, notices = {}, []
