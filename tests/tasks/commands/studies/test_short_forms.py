@@ -62,6 +62,8 @@ def test_zhang_maringer(study, reference):
     file = "five_stocks_prices_2000_2009.csv"
     text, part = study("zhang-maringer", file)
     assert "(976.7)" in text
+    beta = "SELECT value FROM parameters WHERE asset = 'JNJ' AND name = 'beta' ORDER BY fitted_on"
+    assert f"{part('zm-t').rows(beta)[-1][0]:.3f} (0.852)" in text
     chosen = part("zm-t").table(
         "FROM weights WHERE portfolio = 'min-var' AND as_of = (SELECT min(as_of) FROM weights)"
     )

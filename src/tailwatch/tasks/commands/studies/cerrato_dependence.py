@@ -79,11 +79,14 @@ def dependence_findings(
 
 
 def claims(paper: Paper, table: Any) -> list[Claim]:
-    found = {
-        "moves": (table[["any", "clustering"]] < 0.025).any(axis=1),
-        "asymmetric": (table["gap"] > 0) & (table["gap p"] < 0.05),
-    }
+    moves = (table[["any", "clustering"]] < 0.025).any(axis=1)
+    is_lower = table["gap"] > 0
+    lopsided, n_sorts = is_lower & (table["gap p"] < 0.05), len(table)
+    ours = (
+        f"{lopsided.sum()} of {n_sorts} sorts. It is the higher in {is_lower.sum()}, and the "
+        f"threshold test rejects symmetry in {(table['threshold p'] < 0.05).sum()}"
+    )
     return [
-        paper.claim(key, f"{each.sum()} of {len(each)} sorts", each.mean() > 0.5)
-        for key, each in found.items()
+        paper.claim("moves", f"{moves.sum()} of {n_sorts} sorts", moves.mean() > 0.5),
+        paper.claim("asymmetric", ours, lopsided.mean() > 0.5),
     ]

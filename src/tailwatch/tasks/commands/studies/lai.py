@@ -79,8 +79,9 @@ def _scaling(brief: Brief, found: Results) -> Table:
     """The first pair's long books, as they are and with the t draws not scaled to unit variance."""
     revisit, pair = Revisit.of(brief, "pair-1"), _pairs(brief)["pair-1"]
     shares = SHARES[:1] if brief.choices.short else SHARES
-    weights, daily = np.array([shares, 1 - np.array(shares)]), []
-    for block in (each.only(pair) for each in revisit.blocks()):
+    held, daily = {pair[0]: np.array(shares), pair[1]: 1 - np.array(shares)}, []
+    for block in revisit.blocks():
+        weights = np.array([held[asset] for asset in block.assets])
         fit = revisit.model(GAUSSIAN).fit(block.window())
         degrees = np.array([getattr(each.innovations, "degrees", np.inf) for each in fit.margins])
         outlooks: Any = block.outlooks(fit, block.dates[:-1], block.draws(GAUSSIAN, "unscaled"))

@@ -20,7 +20,8 @@ def parameter_tables(paper: Paper, revisit: Revisit, assets: Sequence[str]) -> I
     block = revisit.timeline.block(revisit.timeline.dates[-1])
     assets = [each for each in assets if each in block.assets]
     margin = replace(revisit.model("zm-t").margin, standard_errors=True)
-    margins, residuals = fit_margins(margin, block.only(tuple(assets)).window().returns)
+    columns = [block.columns[each] for each in assets]
+    margins, residuals = fit_margins(margin, block.window().returns[:, columns])
     rows = {}
     for asset, fit in zip(assets, margins, strict=True):
         named = {each.name: each for each in fit.parameters}
