@@ -44,8 +44,8 @@ def of_sample(paper: Paper, revisit: Revisit, whole: WholeSample) -> Iterator[Fi
 
     rho = whole.moving.correlation.path(whole.scores)[:-1]
     degrees = {
-        "Constant ν": np.full(len(rho), peak_degrees(whole.curves["DECO t"]) or np.nan),
         "Moving ν": whole.moving.degrees(whole.moving.updates(whole.scores))[:-1],
+        "Constant ν": np.full(len(rho), peak_degrees(whole.curves["DECO t"]) or np.nan),
     }
     tails = {label: student_dependence(rho, each) for label, each in degrees.items()}
     plots = [Plot("Correlation", (Line(years, rho, colour=5),))]
