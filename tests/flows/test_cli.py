@@ -43,7 +43,8 @@ def test_the_demo_reports_on_twenty_stocks_and_says_that_they_are_examples(tmp_p
     assert outcome.status == 0, outcome.err
     assert TrialDesk(tmp_path).value("SELECT count(DISTINCT asset) FROM prices") == 20
     page = next(Path(line) for line in outcome.out.splitlines() if line.endswith("core.html"))
-    assert "for examples only" in page.read_text()
+    for words in ("for examples only", "are made up", "Bonds, options and forwards"):
+        assert words in page.read_text()
 
 
 def test_sql_prints_three_formats(desk):

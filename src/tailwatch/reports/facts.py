@@ -7,6 +7,7 @@ from datetime import date
 from tailwatch.reports.edition import Edition
 from tailwatch.reports.evidence import Evidence
 from tailwatch.reports.explained import Explained
+from tailwatch.reports.instruments import Instruments
 from tailwatch.reports.optimised import Optimised
 from tailwatch.reports.positions import Positions
 
@@ -136,6 +137,7 @@ class Report:
     optimised: Optimised
     positions: Positions
     families: Mapping[str, Sequence[str]]  # by member: it, and its own members to any depth
+    instruments: Instruments | None = None
     edition: Edition | None = None
     missed: tuple[Check, ...] = ()  # of earlier days, and new to the readers; oldest first
     restated_var: tuple[float, float] | None = None  # of their last report: then, and now

@@ -42,6 +42,7 @@ DAILY: dict[str, Build] = {
     "remedies": lambda report: report.explained.remedies or None,
     "stress": stress.build,
     "exposures": lambda report: report.positions.groups[1:] or report.positions.liquidity or None,
+    "instruments": lambda report: report.instruments,
     "sources": sources.build,
     "levels": headline.build_levels,
     "trades": trades.build,

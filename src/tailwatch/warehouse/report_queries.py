@@ -194,6 +194,33 @@ FRONTIER = f"SELECT * EXCLUDE (as_of, portfolio) FROM frontiers WHERE {THAT_DAY}
 ADD_ON = f"""SELECT var, es FROM add_ons
     WHERE {_THAT_LEVEL} AND model = $model AND horizon = 1 AND scale > 1"""
 
+INSTRUMENT_TOTALS = f"""SELECT count(*) AS n_held, count(*) FILTER (is_quote) AS n_quoted,
+        sum(abs(weight) * modified_duration) / sum(abs(weight) * sign(modified_duration))
+            AS duration,
+        sum(units * delta * spot) AS delta, sum(units * gamma * spot * spot / 100) AS gamma,
+        sum(units * vega / 100) AS vega, sum(units * theta / 365) AS theta
+    FROM (
+        SELECT * REPLACE (is_quote <> 0 AS is_quote), weight * size / exposure AS units
+        FROM store.valuations JOIN weights USING (as_of, portfolio, asset)
+        WHERE {THAT_DAY} AND superseded_in IS NULL
+    )"""
+
+RISK_CLASSES = f"""SELECT name, es, gain
+    FROM (SELECT class AS name, es FROM class_contributions WHERE {_THAT_LEVEL}) FULL JOIN (
+        SELECT cause AS name, gain FROM pnl_causes WHERE date = $as_of AND portfolio = $portfolio
+    ) USING (name) WHERE greatest(abs(es), abs(gain)) > 1e-8
+    ORDER BY strpos('shares rates credit currency volatility time quotes', name)"""
+
+RUNGS = f"""SELECT split_part(factor, ':', 2) AS currency, sum(loss) AS loss,
+        CASE WHEN maturity <= 1 THEN 'up to 1 year' WHEN maturity <= 3 THEN '1 to 3 years'
+            WHEN maturity <= 7 THEN '3 to 7 years' WHEN maturity <= 15 THEN '7 to 15 years'
+            ELSE 'over 15 years' END AS maturities
+    FROM curve_risk WHERE {THAT_DAY} AND abs(loss) > 1e-10
+    GROUP BY ALL ORDER BY currency, min(maturity)"""
+
+GRID = f"""SELECT spot_move, volatility_move, gain FROM spot_volatility_grid WHERE {THAT_DAY}
+    ORDER BY ALL"""
+
 _DAILY = {
     "Risk": "forecasts",
     "Members": "member_contributions",
@@ -212,6 +239,9 @@ _DAILY = {
     "Reverse stress": "reverse_stress",
     "Proposed trades": "trades",
     "Valuations": "valuations",
+    "Risk by class": "class_contributions",
+    "DV01": "curve_risk",
+    "Spot and volatility": "spot_volatility_grid",
 }
 # The workbook, by the name of each sheet.
 SHEETS = {name: f"FROM {view} WHERE {THAT_DAY} ORDER BY ALL" for name, view in _DAILY.items()} | {

@@ -61,6 +61,8 @@ def is_demo(desk: Desk) -> bool:
 
 def make_demo(desk: Desk) -> None:
     """A desk on the 20 US stocks that skfolio's wheel carries. An earlier demo is kept as it is."""
+    from tailwatch.tasks.commands.demo_markets import write_made_up  # `init` needs no pandas
+
     if desk.settings_file.exists():
         if is_demo(desk):
             return
@@ -76,4 +78,5 @@ def make_demo(desk: Desk) -> None:
     shutil.copyfile(sample, desk.folder / _DEMO_PRICES)
     for name in ("sample_assets.csv", "sample_positions.csv"):
         (desk.folder / name).write_bytes((_TEMPLATES / name).read_bytes())
+    write_made_up(desk.folder / _DEMO_PRICES)
     desk.settings_file.write_bytes((_TEMPLATES / "demo.toml").read_bytes())

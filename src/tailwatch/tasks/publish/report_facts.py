@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 from tailwatch import __version__
-from tailwatch.reports import explained, facts, optimised, positions
+from tailwatch.reports import explained, facts, instruments, optimised, positions
 from tailwatch.reports.evidence import Count, Evidence, Health, Standing
 from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.review.validate.backtest import RECENT_DAYS
@@ -95,7 +95,20 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
             gains=read(positions.Gain, sql.POSITION_PNL),
             dealings=read(positions.Dealing, sql.DEALINGS),
         ),
+        instruments=_instruments(read),
         families={name: [name, *options.descendants[name]] for name in day.family},
+    )
+
+
+def _instruments(read: Callable[..., Any]) -> instruments.Instruments | None:
+    (totals,) = read(instruments.Totals, sql.INSTRUMENT_TOTALS)
+    if not totals.n_held:
+        return None
+    return instruments.Instruments(
+        totals,
+        read(instruments.RiskClass, sql.RISK_CLASSES),
+        read(instruments.Rung, sql.RUNGS),
+        read(instruments.GridPoint, sql.GRID),
     )
 
 
