@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RiskClass:
-    """Each figure is a fraction of net asset value."""
-
     name: str
-    es: float | None
-    gain: float | None  # of the report's day
+    es: float | None  # a fraction of net asset value
+    gain: float | None  # of the report's day, on the value of the day before
+    amount: float | None  # that gain in money
 
 
 @dataclass(frozen=True)

@@ -205,9 +205,10 @@ INSTRUMENT_TOTALS = f"""SELECT count(*) AS n_held, count(*) FILTER (is_quote) AS
         WHERE {THAT_DAY} AND superseded_in IS NULL
     )"""
 
-RISK_CLASSES = f"""SELECT name, es, gain
+RISK_CLASSES = f"""SELECT name, es, gain, amount
     FROM (SELECT class AS name, es FROM class_contributions WHERE {_THAT_LEVEL}) FULL JOIN (
-        SELECT cause AS name, gain FROM pnl_causes WHERE date = $as_of AND portfolio = $portfolio
+        SELECT cause AS name, gain, amount FROM pnl_causes
+        WHERE date = $as_of AND portfolio = $portfolio
     ) USING (name) WHERE greatest(abs(es), abs(gain)) > 1e-8
     ORDER BY strpos('shares rates credit currency volatility time quotes', name)"""
 

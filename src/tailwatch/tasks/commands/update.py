@@ -99,7 +99,8 @@ class _Update:
             raise _InputChangedError
         runs.keep_input_hash(db, run_id, inputs.digest)
         market = inputs.market
-        log.info("Prices of %d assets up to %s", len(market.assets), market.dates[-1])
+        n_assets = int(market.factors.of_kinds("price", "fx").sum())
+        log.info("Prices of %d assets up to %s", n_assets, market.dates[-1])
         timeline = Timeline.planned(db, market, settings, self.request.as_of)
         if interrupted:
             log.info("Going on from the finished blocks of an interrupted run")
