@@ -67,11 +67,14 @@ class Contributions:
         return found
 
     def _groups(self, book: Book) -> Iterator[tuple[str, str, list[int]]]:
+        contracts = book.repriced.contracts if book.repriced else ()
+        underlyings = {each.name: getattr(each.terms, "underlying", "") for each in contracts}
         for attribute in self.market.descriptions.attributes:
             members = self.market.members(attribute)
             places = defaultdict(list)
             for place, asset in enumerate(book.assets):
-                places[members.get(asset) or "(none)"].append(place)
+                member = members.get(underlyings.get(asset, "")) or members.get(asset)
+                places[member or "(none)"].append(place)
             if attribute not in NOT_GROUPS and len(places) <= MOST_GROUPS:
                 yield from ((attribute, member, each) for member, each in sorted(places.items()))
 
