@@ -120,7 +120,9 @@ def _changes(before: Edition, after: Edition) -> tuple[str, ...]:
     labels = {**after.figures, **before.figures} if before.origin else before.figures
     pairs = {label: [e.figures.get(label, "none") for e in (before, after)] for label in labels}
     found = [
-        f"{label} was {old} and is {new}." for label, (old, new) in pairs.items() if old != new
+        f"{label} is {new}." if label.startswith(_BREACH) else f"{label} was {old} and is {new}."
+        for label, (old, new) in pairs.items()
+        if old != new and not (label.startswith(_BREACH) and new == "none")
     ]
     found = found or ["No headline figure has changed."]
     for what, one, other in [("New", after, before), ("Withdrawn", before, after)]:
