@@ -94,5 +94,8 @@ def test_shares_that_nobody_holds_hardly_move_bonds_and_gold_in_a_crash(referenc
 def test_paths_after_a_crash_do_not_explode():
     returns = load_sp500_dataset().loc[:"2020-03-17"].pct_change().to_numpy()[-1530:]
     outlook = next(JOINT.fit(Window(returns[:1500], None)).outlooks(returns, 1, DRAWS))
-    one, ten = (np.log1p(outlook.scenarios(days).returns).std(axis=0) for days in (1, 10))
-    assert (ten < 1.1 * np.sqrt(10) * one).all()  # volatility that is this high does not rise
+    one, month = (outlook.scenarios(days).returns for days in (1, 20))
+    # Volatility that is this high does not rise.
+    assert (np.log1p(month).std(axis=0) < np.sqrt(20) * np.log1p(one).std(axis=0)).all()
+    tails = [np.sort(each.mean(axis=1))[-40:].mean() for each in (one, month)]
+    assert tails[1] < np.sqrt(20) * tails[0]

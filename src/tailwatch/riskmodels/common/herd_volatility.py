@@ -75,6 +75,7 @@ class HerdPath:
         spread = float(drawn.std()) / self._usual  # above 1 while correlations are high
         common[np.argsort(drawn)] = shape * spread
         common = walk.step(common, max(spread, 1.0)) + drawn.mean()
+        walk.pool()  # the margins answer a path's own falls; two layers that did would explode
         rest = float(np.sqrt(self._surprise.ahead(self._rest[n_seen], n_ahead)))
         _recombine(draws, members, loadings, common - rest * drawn, rest)
 

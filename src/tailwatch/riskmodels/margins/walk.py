@@ -39,6 +39,10 @@ class Walk:
         self._variances = variances[:kept]
         return today
 
+    def pool(self) -> None:
+        """Give every path the expected variance."""
+        self._variance = np.full(len(self._variance), self._variance.mean())
+
     @property
     def hears_others(self) -> bool:
         return self._filter.mean.hears_others

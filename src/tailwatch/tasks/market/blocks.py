@@ -142,7 +142,8 @@ class Block(OnFactors):
 
     def _known_on(self, day: date) -> FloatArray:
         known = _as_known(self.table, self.first_seen, self._row(day))
-        return known if len(self.kept) == known.shape[1] else known.take(self.kept, axis=1)
+        is_whole = np.array_equal(self.kept, np.arange(known.shape[1]))
+        return known if is_whole else known.take(self.kept, axis=1)
 
     def _confirmed_window(self) -> FloatArray:
         window = self._known_on(self.fitted_on)
