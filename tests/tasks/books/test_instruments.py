@@ -9,6 +9,7 @@ import pytest
 import QuantLib as ql
 
 from tailwatch.riskmodels.pricing.options import Vanilla
+from tailwatch.tasks.books.pricing.bonds import issuer_of
 from tailwatch.tasks.ingest.levels import maturity_of
 from tailwatch.tasks.publish.render import Rendered
 from tests.desks import QUICK, TrialDesk, notices_on, quick_desk, simulated_prices
@@ -316,6 +317,11 @@ TWIN,bond,10,100,5,2030-01-01,USD,UNUSED,,,,"""
         "TWIN 4 2030-01-01 bond": "IG",
         "TWIN 5 2030-01-01 bond": "UNUSED",
     }
+
+
+def test_an_issuer_is_known_through_a_cusip_an_isin_or_a_name():
+    names = ("03522AAJ9", "US03522AAH32", "03522AAJ9 (core)", "Acme Inc 5 2030-01-15")
+    assert list(map(issuer_of, names)) == ["03522A"] * 3 + ["ACME INC"]
 
 
 def test_maturities_are_read_as_their_publishers_write_them():

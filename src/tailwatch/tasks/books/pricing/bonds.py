@@ -108,9 +108,9 @@ def mark_forward(forward: Forward, closes: Closes) -> Marks:
 
 def issuer_of(name: str) -> str:
     """A CUSIP's first six characters, also inside an ISIN; or else the name before its coupon."""
-    if match := re.fullmatch(r"(?:US|CA)(\w{6})\w{3}\d|(\d\w{5})\w\w\d?", name):
-        return match[1] or match[2]
-    return re.split(r"\s+[\d(\[]", name.upper())[0]
+    name = re.split(r"\s+[\d(\[]", name.upper())[0]
+    match = re.fullmatch(r"(?:US|CA)(\w{6})\w{3}\d|(\d\w{5})\w\w\d?", name)
+    return match[1] or match[2] if match else name
 
 
 def _discounted(plan: Schedule, currency: str, closes: Closes) -> tuple[FloatArray, FloatArray]:
