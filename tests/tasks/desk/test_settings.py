@@ -54,7 +54,10 @@ def test_the_next_day_is_always_a_horizon(read):
         ("", "data.prices is required"),
         (DATA + "[estimation]\nwindw = 500", 'estimation: "windw" .* Did you mean "window"'),
         (DATA + "[estimaton]\nwindow = 500", 'Did you mean "estimation"'),
-        (DATA + '[estimation]\nwindow = "long"', "estimation.window: .*integer, not 'long'"),
+        (
+            DATA + '[estimation]\nwindow = "long"',
+            "estimation.window: .*number of days.* not 'long'",
+        ),
         (DATA + "[estimation]\nwindow = 100", "below min_history"),
         (DATA + "[estimation]\nseed = true", "estimation.seed"),
         (DATA + "[risk]\nconfidence = [99]", "risk.confidence: .* not 99"),
