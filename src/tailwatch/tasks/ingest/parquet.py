@@ -24,8 +24,9 @@ def read_parquet(data: bytes, name: str) -> Grid:
         groups = map(about.row_group, range(about.num_row_groups))
         limits.check_unpacked(name, sum(group.total_byte_size for group in groups))
         limits.check_cells(name, about.num_rows * about.num_columns)
-        places = _flat(file.schema_arrow)
-        fields = [file.schema_arrow.field(place) for place in places]
+        schema = file.schema_arrow  # built anew at each call
+        places = _flat(schema)
+        fields = [schema.field(place) for place in places]
         columns = _as_text(file, places, name)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{name} cannot be read as Parquet: {error}") from error
