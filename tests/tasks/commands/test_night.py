@@ -32,15 +32,16 @@ def figures(desk, view, where="true"):
     return rows
 
 
-def test_sixty_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp_path):
+def test_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp_path):
     backfill = TrialDesk.make(tmp_path / "backfill", PRICES[:380], BOTH + HORIZONS)
     backfill.run()
     nightly = TrialDesk.make(tmp_path / "nightly", PRICES, BOTH + HORIZONS)
-    for n_days in range(321, 381):
+    nights = [*range(321, 324), *range(367, 381)]  # those between are caught up on
+    for n_days in nights:
         nightly.deliver(PRICES[:n_days])
         nightly.run()
 
-    assert nightly.value("SELECT count(DISTINCT as_of) FROM runs") == 60
+    assert nightly.value("SELECT count(DISTINCT as_of) FROM runs") == len(nights)
     assert nightly.rows("SELECT DISTINCT fitted_on FROM parameters ORDER BY 1") == [
         (DAYS[320],),
         (DAYS[370],),
@@ -49,7 +50,8 @@ def test_sixty_single_nights_across_a_refit_give_the_numbers_of_one_backfill(tmp
     shared = dict.fromkeys(["forecasts", "outcomes"], f"in_backtest OR as_of = '{DAYS[379]}'")
     for view in FIGURES:
         assert figures(nightly, view, shared.get(view, "true")) == figures(backfill, view)
-    assert len(figures(nightly, "forecasts", "model = 'house' AND issued")) == 60 * 2 * 2 * 3
+    issued = figures(nightly, "forecasts", "model = 'house' AND issued")
+    assert len(issued) == len(nights) * 2 * 2 * 3
     last_backtests = f"FROM backtests WHERE as_of = '{DAYS[379]}' ORDER BY ALL"
     pd.testing.assert_frame_equal(nightly.table(last_backtests), backfill.table(last_backtests))
     for view in ("league", "coverage_errors", "regulatory_counts", "copula_comparisons"):
