@@ -10,6 +10,6 @@ from tests.desks import quick_desk, simulated_prices
 
 with (
     tempfile.TemporaryDirectory() as folder,
-    patch("tailwatch.tasks.publish.render.render_pdf", lambda _: b""),
+    patch("tailwatch.tasks.publish.render.render_pdf", lambda *_: b""),
 ):
     quick_desk(Path(folder), simulated_prices(253), portfolios="", model="dcc-t").run()
