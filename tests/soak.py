@@ -117,12 +117,15 @@ class Soak:
         faults += self.chance.choices([*STRIKES, *ANSWERS], k=n_runs - 2)
         is_sound = False
         for place, fault in enumerate(faults):
+            n_refused = self.faults["429"]
             with ExitStack() as stack:
                 if place == 0:  # later runs may have no job left
                     self.lose_worker(stack)
                 elif self.chance.random() < 0.2:
                     self.limit_rate(stack)
                 is_sound = self.refuse_mail(fault) if fault in ANSWERS else self.strike(fault)
+            # A run whose source was down rightly says so, until the next one.
+            is_sound = is_sound and self.faults["429"] == n_refused
             assert all(
                 len(pypdfium2.PdfDocument(pdf.read_bytes()))
                 for pdf in self.rough.folder.glob(f"out/{day}/*.pdf")
