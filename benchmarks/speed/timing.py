@@ -1,13 +1,16 @@
 """Clocks, and desks to run them on."""
 
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,20 @@ import pandas as pd
 DATA = Path(os.environ["TAILWATCH_REFERENCE"]).resolve() / "data"
 US50, US89 = DATA / "us50_prices_2001_2022.csv.gz", DATA / "us89_prices_1995_2004.csv.gz"
 US500 = DATA / "us500_prices_1990_2022.csv.gz"
+
+
+FIRST_RELEASE = "71b4791"
+
+
+@cache
+def _first_release() -> tempfile.TemporaryDirectory[str]:
+    """Its source, from the project's history. It runs on the same libraries."""
+    folder, project = tempfile.TemporaryDirectory(), Path(__file__).parents[2]
+    packed = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=project)
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(folder.name, filter="data")
+    subprocess.check_call([sys.executable, "-m", "compileall", "-q", folder.name])
+    return folder
 
 
 def prices(file: Path) -> pd.DataFrame:
@@ -42,13 +59,16 @@ class Usage:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.gigabytes:.2f} GB"
 
 
-def command(*arguments: object, cores: int | None = None) -> Usage:
+def command(*arguments: object, cores: int | None = None, released: bool = False) -> Usage:
     """A whole `tailwatch` command in a process of its own."""
     line = [sys.executable, "-m", "tailwatch", *map(str, arguments)]
     pin = cores and (lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores]))
+    source = {"PYTHONPATH": f"{_first_release().name}/src"} if released else {}
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
-        process = subprocess.Popen(line, stdout=log, stderr=log, preexec_fn=pin or None)
+        process = subprocess.Popen(
+            line, stdout=log, stderr=log, preexec_fn=pin or None, env=os.environ | source
+        )
         # Not `ru_maxrss`, which starts from the size of this process.
         peak = 0
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
@@ -77,8 +97,8 @@ def _kilobytes(pid: int | str) -> int:
     return own + sum(map(_kilobytes, workers))
 
 
-def run(folder: Path, *flags: object, cores: int | None = None) -> Usage:
-    return command("run", "--direct", "--desk", folder, *flags, cores=cores)
+def run(folder: Path, *flags: object, cores: int | None = None, released: bool = False) -> Usage:
+    return command("run", "--direct", "--desk", folder, *flags, cores=cores, released=released)
 
 
 @contextmanager
