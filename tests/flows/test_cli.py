@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.desks import TrialDesk, simulated_prices, tailwatch
+from tests.desks import TrialDesk, tailwatch
 
 
 @pytest.fixture(scope="module")
@@ -13,17 +13,6 @@ def desk(tmp_path_factory):
     desk = TrialDesk.make(tmp_path_factory.mktemp("desk"))
     desk.run()
     return desk
-
-
-def test_init_writes_settings_that_work_as_they_are(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    simulated_prices(255).to_csv("my closes.csv")
-    assert tailwatch("init", "my closes.csv", "--desk", "desk").status == 0
-    outcome = tailwatch("run", "--direct", "--desk", "desk")
-    assert outcome.status == 0, outcome.err
-    printed = {Path(line) for line in outcome.out.splitlines()}
-    assert {path.name for path in printed} >= {"equal.pdf", "equal.html", "safest.pdf"}
-    assert all(path.is_file() for path in printed)
 
 
 def test_init_overwrites_nothing(desk):

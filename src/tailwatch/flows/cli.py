@@ -64,15 +64,21 @@ def demo(desk: DeskOption = HERE, direct: DirectOption = False) -> None:
 
 @app.command()
 def init(
-    prices: Annotated[list[str] | None, typer.Argument(help="Price files or globs.")] = None,
+    files: Annotated[
+        list[str] | None, typer.Argument(help="Price files or globs, and any positions files.")
+    ] = None,
+    positions: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Positions, if they are not recognised; repeatable."),
+    ] = None,
     desk: DeskOption = HERE,
 ) -> None:
-    """Write a short, commented tailwatch.toml."""
+    """Write a commented tailwatch.toml, with a portfolio for each positions file."""
     from tailwatch.tasks.commands.starter import write_settings
 
-    write_settings(open_desk(desk), prices or [])
+    write_settings(open_desk(desk), files or [], positions or [])
     print(open_desk(desk).settings_file)
-    log.info("Next: tailwatch run%s", "" if desk == HERE else f" --desk {desk}")
+    log.info("Next: tailwatch check%s", "" if desk == HERE else f" --desk {desk}")
 
 
 @app.command()

@@ -2,11 +2,14 @@
 
 import glob
 import json
+import logging
 import os
+import re
 import shutil
 from collections.abc import Sequence
 from importlib.resources import files
 from importlib.util import find_spec
+from itertools import count
 from pathlib import Path
 from string import Template
 
@@ -15,20 +18,62 @@ from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.sources import YAHOO
 from tailwatch.tasks.ingest.packing import TABLE_SUFFIXES
 
+log = logging.getLogger(__name__)
+MOST_EXAMINED = 10  # more files than this are a shell's glob of prices
+_MAIN, _EXAMPLES = "main", ("hedge", "firm")  # the portfolios that the templates show
 _TEMPLATES = files(__package__) / "templates"
 _DEMO_PRICES = "sample_prices.csv.gz"
 
 
-def write_settings(desk: Desk, prices: Sequence[str]) -> None:
-    """Write `tailwatch.toml` for these prices, or else for the price files found in the desk."""
+def write_settings(desk: Desk, given: Sequence[str], positions: Sequence[str] = ()) -> None:
+    """Write `tailwatch.toml` for these files, or else for the price files found in the desk."""
     if desk.settings_file.exists():
         raise InputError(f"{desk.settings_file} exists already. Edit it, or move it away first.")
-    sources = [from_desk(desk, source) for source in prices] or _found(desk)
-    template = Template((_TEMPLATES / "starter.toml").read_text("utf-8"))
-    desk.folder.mkdir(parents=True, exist_ok=True)
-    desk.settings_file.write_text(
-        template.substitute(prices=json.dumps(sources, ensure_ascii=False)), "utf-8"
+    sources, held = ([from_desk(desk, each) for each in names] for names in (given, positions))
+    if not held and 1 < len(sources) <= MOST_EXAMINED:
+        from tailwatch.tasks.ingest.recognise import holds_positions  # only this needs pandas
+
+        held = [each for each in sources if holds_positions(desk.folder / each)]
+    prices = [each for each in sources if each not in held] or _found(desk)
+    books = _named(held)
+    tables = [
+        f"[portfolios.{_toml_key(n)}]\npositions = {_toml(path)}" for n, path in books.items()
+    ]
+    text = Template(_template("starter.toml")).substitute(
+        prices=_toml(prices),
+        portfolios="\n\n".join(tables) or _template("no_positions.toml").rstrip(),
+        members=_toml([*(books or [_MAIN]), "hedge"]),
     )
+    desk.folder.mkdir(parents=True, exist_ok=True)
+    desk.settings_file.write_text(text, "utf-8")
+    log.info("Prices: %s", ", ".join(prices))
+    for name, path in books.items():
+        log.info('Positions of the portfolio "%s": %s', name, path)
+
+
+def _named(paths: Sequence[str]) -> dict[str, str]:
+    """One portfolio is "main". Several take the words of their files' names."""
+    if len(distinct := dict.fromkeys(paths)) == 1:
+        return {_MAIN: paths[0]}
+    books: dict[str, str] = {}
+    for path in distinct:
+        words = re.findall(r"[^\W_]+", Path(path).stem.lower()[:60])
+        stem = "-".join(words) or _MAIN
+        names = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
+        books[next(each for each in names if each not in (*books, *_EXAMPLES))] = path
+    return books
+
+
+def _template(name: str) -> str:
+    return (_TEMPLATES / name).read_text("utf-8")
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _toml_key(name: str) -> str:
+    return name if name.isascii() else _toml(name)
 
 
 def from_desk(desk: Desk, source: str) -> str:
