@@ -128,7 +128,7 @@ def test_a_flow_whose_process_dies_before_the_night_begins_alerts(tmp_path):
     from prefect import get_client
     from prefect.states import Crashed
 
-    from tailwatch.flows.nightly import nightly
+    from tailwatch.flows import nightly
 
     server = MailServer()
     quick_desk(tmp_path, PRICES, EQUAL + server.settings(tmp_path, security="none"))

@@ -11,7 +11,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from tailwatch.flows.nightly import nightly
+from tailwatch.flows import nightly
 
 
 def serve_desk(desk: Path, cron: str, timezone: str) -> None:

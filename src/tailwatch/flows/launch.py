@@ -32,7 +32,7 @@ def launch_night(desk: "Desk", request: "Request", direct: bool) -> "Night":
     before = read_journal(desk)
     try:
         prepare_prefect(desk.state / "prefect")
-        from tailwatch.flows.nightly import run_flow
+        from tailwatch.flows.night_flow import run_flow
 
         return run_flow(desk, request)
     except Exception as error:

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from tailwatch.tasks.commands.what_if import WhatIf
 
 log = logging.getLogger(__name__)
-COLUMNS = ["measure", "horizon", "confidence", "before", "after", "before_amount", "after_amount"]
 
 
 def _trades(flag: str, example: str) -> Any:
@@ -54,7 +53,7 @@ def what_if(
         rows = list(_in_words(found))
         print_rows(["figure", "before", "after", "change"], rows, output)
     else:
-        print_rows(COLUMNS, list(_in_numbers(found)), output)
+        print_rows(task.COLUMNS, found.rows(), output)
 
 
 def _size(unit: str, text: str) -> float:
@@ -76,14 +75,6 @@ def _changed_weights(found: "WhatIf") -> Iterator[tuple[str, float, float]]:
     for asset in sorted(before | after):
         if before.get(asset) != after.get(asset):
             yield asset, before.get(asset, 0.0), after.get(asset, 0.0)
-
-
-def _in_numbers(found: "WhatIf") -> Iterator[tuple[object, ...]]:
-    for each in found.figures:
-        nav = found.before.nav if each.horizon else None
-        shares = [None if math.isnan(x) else float(x) for x in (each.before, each.after)]
-        amounts = [share * nav if nav and share is not None else None for share in shares]
-        yield (each.measure, each.horizon, each.confidence, *shares, *amounts)
 
 
 def _in_words(found: "WhatIf") -> Iterator[tuple[object, ...]]:

@@ -22,7 +22,7 @@ def report_day(desk: Desk, as_of: date | None, validation: bool = False) -> Rend
     settings = read_settings(desk.settings_file)
     desk.upgrade()
     with desk.warehouse.read() as db:
-        day = _stored_day(db, as_of)
+        day = stored_day(db, as_of)
         reviewed = is_reviewed(db, day, settings.digest)
     faults = []
     if not reviewed:
@@ -38,7 +38,7 @@ def report_day(desk: Desk, as_of: date | None, validation: bool = False) -> Rend
     return Rendered(rendered.files, (*faults, *rendered.faults))
 
 
-def _stored_day(db: Database, as_of: date | None) -> date:
+def stored_day(db: Database, as_of: date | None) -> date:
     span = forecast_span(db)
     if span is None:
         raise InputError("The warehouse has no forecasts yet. Make them: tailwatch run")

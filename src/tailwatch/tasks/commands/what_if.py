@@ -1,5 +1,6 @@
 """The risk before and after proposed trades, on the latest stored day. Nothing is stored."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +24,8 @@ from tailwatch.tasks.market import Timeline
 from tailwatch.tasks.review.limits.gauges import Gauges
 from tailwatch.warehouse.books import booked_days
 
+COLUMNS = ["measure", "horizon", "confidence", "before", "after", "before_amount", "after_amount"]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -40,6 +43,16 @@ class WhatIf:
     currency: str | None
     figures: list[Figure]
     warnings: list[str]
+
+    def rows(self) -> list[tuple[object, ...]]:
+        """Under `COLUMNS`. What is not known is None."""
+        rows: list[tuple[object, ...]] = []
+        for each in self.figures:
+            nav = self.before.nav if each.horizon else None
+            shares = [None if math.isnan(x) else float(x) for x in (each.before, each.after)]
+            amounts = [share * nav if nav and share is not None else None for share in shares]
+            rows.append((each.measure, each.horizon, each.confidence, *shares, *amounts))
+        return rows
 
 
 def what_if(

@@ -50,7 +50,11 @@ def nightly(
     scheduled: bool = False,
     reports: bool = True,
 ) -> State[Any]:
-    """Forecast, backtest and report every day that the desk lacks."""
+    """One night of the desk in this folder: forecast, backtest and report every day that it lacks.
+
+    The parameters are the flags of `tailwatch run`. A `scheduled` flow also tries a step again if
+    its failure may pass. Without `reports`, days are forecast and scored, and nothing is rendered.
+    """
     request = Request(as_of, restate_from, email, scheduled, reports)
     steps = prefect_steps(RETRY_SECONDS if scheduled else ())
     night = run_night(Desk(desk), request, steps, prefect_executor)
@@ -58,6 +62,10 @@ def nightly(
     if night.faults:
         return Failed(message="\n".join(night.faults), data=PartialNightError(night))
     return Completed(message=f"Reported {night.as_of}", data=night)
+
+
+# A deployment stores the flow's import path, which should be the one that later releases keep.
+nightly.__module__ = "tailwatch.flows"
 
 
 def _show_headlines(night: Night) -> None:
