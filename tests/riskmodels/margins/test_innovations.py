@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from tailwatch.riskmodels.margins.innovations import Empirical
-from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
+from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto, KernelParetoFit
 from tailwatch.riskmodels.margins.pareto import MAX_SHAPE, Pareto, fit_pareto, pareto_likelihood
 from tests.riskmodels.simulation import finite_differences, kinds, unit_t
 
@@ -16,9 +16,13 @@ def test_pareto_fit_and_distribution_match_scipy(shape):
     fit = fit_pareto(excesses)
     their_shape, _, their_scale = stats.genpareto.fit(excesses, floc=0)
     assert (fit.shape, fit.scale) == pytest.approx((their_shape, their_scale), abs=5e-4)
-    survivals = stats.genpareto.sf(excesses, shape, scale=0.6)
-    np.testing.assert_allclose(Pareto(shape, 0.6).survival(excesses), survivals)
-    np.testing.assert_allclose(Pareto(shape, 0.6).excess(survivals), excesses)
+    lower, upper = Pareto(shape, 0.6), Pareto(shape / 2, 0.9)
+    both = KernelParetoFit(np.array([-1.0, 1.0]), np.array([0.1, 0.8]), lower, upper, np.inf)
+    values = np.r_[-1 - excesses, 0.5, 1 + excesses]
+    falls = 0.1 * stats.genpareto.sf(excesses, shape, scale=0.6)
+    rises = 0.2 * stats.genpareto.sf(excesses, shape / 2, scale=0.9)
+    np.testing.assert_allclose(both.cdf(values), np.r_[falls, 0.625, 1 - rises])
+    np.testing.assert_allclose(both.quantile(np.r_[falls, 0.625, 1 - rises]), values)
 
 
 @pytest.mark.parametrize("shape", [-0.1, 0.0, 2e-5, 0.3])

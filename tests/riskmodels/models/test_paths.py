@@ -78,7 +78,7 @@ def test_ewma_paths_keep_the_variance_and_fatten_the_tails():
 def test_each_dcc_path_draws_from_its_own_recursion():
     generator, target = np.random.default_rng(0), equicorrelation(3, 0.3)
     q = 1.2 * equicorrelation(3, 0.6)
-    paths = DccPaths(0.15, 0.8, target, q)
+    paths = DccPaths(0.15, 0.8, target, q.copy)
     for shock in np.array([[3.0, -2.0, 0.5], [-1.0, 2.5, 2.0]]):
         paths = paths.after(np.tile(shock[:, None], 200_000).astype(np.float32), generator)
         q = 0.05 * target + 0.15 * np.outer(shock, shock) + 0.8 * q

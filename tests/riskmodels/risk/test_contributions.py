@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tailwatch.riskmodels.risk.contributions import best_hedges, stand_alone_es, tail_of
+from tailwatch.riskmodels.risk.contributions import (
+    best_hedges,
+    scenario_order,
+    stand_alone_es,
+    tail_of,
+    with_margins_of,
+)
 from tailwatch.riskmodels.risk.dependence import average_dependence
 from tailwatch.riskmodels.risk.stress import passed_on, with_proxies
 
@@ -65,3 +71,10 @@ def test_average_dependence():
     joint = stats.multivariate_normal(cov=matrix[:2, :2]).cdf([stats.norm.ppf(0.05)] * 2)
     assert average_dependence(returns) == pytest.approx((0.5, joint / 0.05), abs=0.035)
     assert average_dependence(returns[:, :1]) is None
+
+
+def test_scenarios_take_the_ranks_of_one_set_and_the_values_of_another():
+    ranked, margins = np.random.default_rng(0).standard_t(3, (2, 256, 4))
+    mixed = with_margins_of(scenario_order(ranked), margins)
+    np.testing.assert_array_equal(mixed.argsort(axis=0), ranked.argsort(axis=0))
+    np.testing.assert_array_equal(np.sort(mixed, axis=0), np.sort(margins, axis=0))

@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 from tailwatch.riskmodels.models.interface import Window
 from tailwatch.riskmodels.models.presets import PRESETS
 from tailwatch.riskmodels.validation import residuals
-from tailwatch.riskmodels.validation.health import examine, holm
+from tailwatch.riskmodels.validation.health import examine_copula, examine_margins, holm
 from tests.riskmodels.simulation import gjr_series, unit_t
 
 SHOCKS = np.random.default_rng(1).standard_t(20, 1500)
@@ -20,7 +20,8 @@ def figures(result):
 
 def unusual(log_returns):
     returns = np.expm1(log_returns)
-    checks = examine(PRESETS["deco-gaussian"].model.fit(Window(returns)), returns)
+    fit = PRESETS["deco-gaussian"].model.fit(Window(returns))
+    checks = [*examine_copula(fit), *examine_margins(fit, returns)]
     return {(each.asset, each.test) for each in checks if each.unusual}, checks
 
 

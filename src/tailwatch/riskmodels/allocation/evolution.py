@@ -7,7 +7,6 @@ bounds. The other constraints are penalised.
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import optimize
 
 from tailwatch.riskmodels.allocation.constraints import NOT_HELD, Constraints
 from tailwatch.riskmodels.allocation.errors import AllocationError
@@ -57,6 +56,8 @@ def evolve(
 
     In lots, the weights stay within the budget, and leave less cash than the dearest lot costs.
     """
+    from scipy import optimize  # slow to import, and seldom needed
+
     series = np.ascontiguousarray(returns.T)
     floors, caps = constraints.floors, constraints.caps
 

@@ -5,7 +5,7 @@ its max(·, 0) is rounded off a little.
 """
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.solver import scenario_means
@@ -18,6 +18,8 @@ UNEVEN = 1e-3
 
 def equal_contributions(scenarios: FloatArray, confidence: float) -> FloatArray:
     """Long-only weights that add up to one, with zero expected returns."""
+    from scipy import optimize  # slow to import, and seldom needed
+
     losses = scenario_means(scenarios) - scenarios
     spreads, n_assets = losses.std(axis=0), losses.shape[1]
     if not n_assets or not spreads.all():

@@ -27,5 +27,6 @@ def base_draws(draws: Draws, direction: FloatArray) -> tuple[SingleArray, FloatA
     normals = generator.standard_normal((len(direction), n_draws), dtype=np.float32)
     unit = (direction / np.linalg.norm(direction)).astype(np.float32)
     shift = common.astype(np.float32) - np.einsum("a,ad->d", unit, normals)
-    normals += unit[:, None] * shift
+    for row, size in zip(normals, unit, strict=True):
+        row += size * shift
     return normals, np.clip(uniforms, EDGE, 1.0 - EDGE)

@@ -84,7 +84,8 @@ class EllipticalSampler:
             yield latent
             generator = self.draws.ahead(n_ahead).generator()
             correlation = correlation.after(scores_of(latent), generator)
-            latent = correlation.correlate(generator.standard_normal(latent.shape, np.float32))
+            shape = (len(self.normals), latent.shape[1])
+            latent = correlation.correlate(generator.standard_normal(shape, np.float32))
             if scales is not None:
                 # They are spread evenly over their distribution, so a new order is a new draw.
                 latent *= scales[..., generator.permutation(latent.shape[1])]

@@ -19,7 +19,8 @@ UNIFORM_CLAMP = 1e-6
 
 
 def normal_scores(uniforms: FloatArray) -> FloatArray:
-    return np.asarray(special.ndtri(np.clip(uniforms, UNIFORM_CLAMP, 1.0 - UNIFORM_CLAMP)))
+    clamped = np.asarray(np.clip(uniforms, UNIFORM_CLAMP, 1.0 - UNIFORM_CLAMP))
+    return np.asarray(special.ndtri(clamped, out=clamped))
 
 
 class Sampler(Protocol):

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.correlation.constant import ConstantFit
 from tailwatch.riskmodels.correlation.dcc_pairs import composite_likelihood, pair_paths
 from tailwatch.riskmodels.correlation.dcc_paths import DccPaths
@@ -19,6 +20,7 @@ from tailwatch.riskmodels.findings import Note, Parameter
 MAX_PERSISTENCE = 0.999
 REGION = Region.of(([-1, 0], 0), ([0, -1], 0), ([1, 1], MAX_PERSISTENCE))
 STARTS = ((0.004, 0.99), (0.015, 0.97), (0.04, 0.85))
+_FALLBACK = "fit-fallback"
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,7 @@ class DccFit:
 
     @property
     def at_bounds(self) -> tuple[str, ...]:
-        is_capped = self.alpha + self.beta > MAX_PERSISTENCE - 1e-9
-        return ("dcc_alpha + dcc_beta",) if is_capped else ()
+        return persistence_at_bound(self.alpha, self.beta)
 
     def forecaster(self, scores: FloatArray) -> Callable[[int], Correlation]:
         precision = self._precision()
@@ -48,7 +49,7 @@ class DccFit:
             self.alpha,
             self.beta,
             self.target,
-            self._advance(anchor, scores[self.n_window : n_seen], precision),
+            partial(self._advance, anchor, scores[self.n_window : n_seen], precision),
         )
 
     def pair_correlations(self, scores: FloatArray, pairs: IntArray) -> FloatArray:
@@ -74,12 +75,22 @@ class DccFit:
     ) -> FloatArray:
         """Q after these days: the recursion unrolled into one weighted Gram matrix."""
         if len(scores) == 0:
-            return start
+            return start.copy()
         decays = self.beta ** np.arange(len(scores) - 1.0, -1.0, -1.0)
         result = _expected_gram(scores, self.alpha * decays, precision)
-        result += (1.0 - self.alpha - self.beta) * decays.sum() * self.target
-        result += self.beta ** len(scores) * start
+        renewed = (1.0 - self.alpha - self.beta) * decays.sum()
+        _add_multiples(result, renewed, self.target, self.beta ** len(scores), start)
         return result
+
+
+@kernel
+def _add_multiples(
+    total: FloatArray, one: float, first: FloatArray, other: float, second: FloatArray
+) -> None:
+    for row in range(len(total)):
+        for column in range(len(total)):
+            partly = total[row, column] + one * first[row, column]
+            total[row, column] = partly + other * second[row, column]
 
 
 def _expected_gram(
@@ -106,7 +117,7 @@ def _expected_gram(
             doubt[np.ix_(absent, absent)] += weights[days].sum() * covariance
     filled *= np.sqrt(weights)[:, None]
     gram = filled.T @ filled
-    return gram if doubt is None else gram + doubt
+    return gram if doubt is None else np.add(gram, doubt, out=gram)
 
 
 def estimate_dcc(scores: FloatArray, pairs: IntArray, targets: FloatArray) -> Estimate | None:
@@ -130,17 +141,28 @@ class Dcc:
         target, notes = long_run_correlation(scores)
         if scores.shape[1] == 1:
             return ConstantFit(target, notes)
-        # A pair's own correlation is its target here: shrinkage answers a problem of many assets,
-        # and the gap that it opens would be read as dynamics.
-        pairs, targets = rule(scores, None)
-        if len(pairs) == 0:
-            message = "No pair of assets shows how correlations move, so they are held constant."
-            return ConstantFit(target, (*notes, Note("fit-fallback", message)))
-        estimate = estimate_dcc(scores, pairs, targets)
-        if estimate is None:
-            message = "The DCC fit did not converge, so correlations are held constant."
-            return ConstantFit(target, (*notes, Note("fit-fallback", message)))
-        alpha, beta = np.maximum(estimate.values, 0.0).tolist()
-        notes += estimate.notes("correlation")
-        # With no news to decay, β is arbitrary.
-        return DccFit(alpha, beta if alpha > 0.0 else 0.0, target, len(scores), notes)
+        alpha, beta, own = fit_memory(scores, rule)
+        if any(note.kind == _FALLBACK for note in own):
+            return ConstantFit(target, notes + own)
+        return DccFit(alpha, beta, target, len(scores), notes + own)
+
+
+def fit_memory(scores: FloatArray, rule: PairRule) -> tuple[float, float, tuple[Note, ...]]:
+    """α and β, or zeros and the reason."""
+    # A pair's own correlation is its target here: shrinkage answers a problem of many assets,
+    # and the gap that it opens would be read as dynamics.
+    pairs, targets = rule(scores, None)
+    if len(pairs) == 0:
+        message = "No pair of assets shows how correlations move, so they are held constant."
+        return 0.0, 0.0, (Note(_FALLBACK, message),)
+    estimate = estimate_dcc(scores, pairs, targets)
+    if estimate is None:
+        message = "The DCC fit did not converge, so correlations are held constant."
+        return 0.0, 0.0, (Note(_FALLBACK, message),)
+    alpha, beta = np.maximum(estimate.values, 0.0).tolist()
+    # With no news to decay, β is arbitrary.
+    return alpha, beta if alpha > 0.0 else 0.0, estimate.notes("correlation")
+
+
+def persistence_at_bound(alpha: float, beta: float) -> tuple[str, ...]:
+    return ("dcc_alpha + dcc_beta",) if alpha + beta > MAX_PERSISTENCE - 1e-9 else ()

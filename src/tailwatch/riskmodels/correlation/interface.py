@@ -16,7 +16,7 @@ class Correlation(Protocol):
     """One day's correlation matrix R, held as a root A with AA' = R."""
 
     def correlate(self, normals: SingleArray) -> SingleArray:
-        """A times independent normals (n_assets, n_draws)."""
+        """A times independent normals, a row for each of its columns: (n_assets, n_draws)."""
 
     def common_direction(self) -> FloatArray:
         """A'1: the direction of the independent normals that moves the sum of the assets."""

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from tailwatch.riskmodels.arrays import BoolArray, FloatArray, SingleArray
 from tailwatch.riskmodels.findings import Note
 
 MIN_EIGENVALUE = 1e-8
 USUAL_REPAIR = 0.1  # where histories differ in length, a large desk needs one at every refit
+LEAST_BAND = 128  # rows; fewer would slow the product
 
 
 @dataclass(frozen=True)
@@ -17,14 +18,19 @@ class FullCorrelation:
     root: SingleArray  # the Cholesky factor
 
     @classmethod
-    def of(cls, matrix: FloatArray) -> "FullCorrelation":
+    def of(cls, matrix: FloatArray, overwrite: bool = False) -> "FullCorrelation":
         """From a positive definite matrix with any diagonal."""
-        root = np.linalg.cholesky(matrix)
-        root /= np.sqrt(np.diagonal(matrix))[:, None]
-        return cls(root.astype(np.float32))
+        spreads = np.sqrt(np.diagonal(matrix))[:, None]
+        root = cholesky_in_place(matrix if overwrite else matrix.copy())
+        return cls(np.divide(root, spreads, out=np.empty(root.shape, np.float32)))
 
     def correlate(self, normals: SingleArray) -> SingleArray:
-        return self.root @ normals
+        """In bands of rows, which leave out most of the zeros above the diagonal."""
+        draws, band = np.empty(normals.shape, np.float32), max(LEAST_BAND, len(self.root) // 10)
+        for first in range(0, len(self.root), band):
+            end = first + band
+            np.matmul(self.root[first:end, :end], normals[:end], out=draws[first:end])
+        return draws
 
     def common_direction(self) -> FloatArray:
         return np.asarray(self.root.sum(axis=0, dtype=np.float64))
@@ -46,9 +52,18 @@ class FullCorrelation:
         return float(log_determinant), white.T @ white
 
 
+def cholesky_in_place(matrix: FloatArray) -> FloatArray:
+    """The lower factor. numpy's would hold two more matrices."""
+    upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+    if failed or np.isnan(np.diagonal(upper)).any():
+        raise np.linalg.LinAlgError("Matrix is not positive definite")
+    return np.asarray(upper.T)
+
+
 def unit_diagonal(matrix: FloatArray) -> FloatArray:
     spread = np.sqrt(np.diagonal(matrix))
-    result: FloatArray = matrix / np.outer(spread, spread)
+    result = np.outer(spread, spread)
+    np.divide(matrix, result, out=result)
     np.fill_diagonal(result, 1.0)
     return result
 
@@ -58,8 +73,9 @@ def repair(matrix: FloatArray) -> tuple[FloatArray, tuple[Note, ...]]:
     shifted = matrix.copy()
     np.fill_diagonal(shifted, np.diagonal(matrix) - MIN_EIGENVALUE / 2)
     try:
-        np.linalg.cholesky(shifted)
+        cholesky_in_place(shifted)
     except np.linalg.LinAlgError:
+        del shifted
         eigenvalues, vectors = np.linalg.eigh(matrix)
     else:
         return matrix, ()

@@ -1,6 +1,7 @@
 """Nonlinear shrinkage of a sample covariance: Ledoit and Wolf's quadratic-inverse estimator."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,10 +11,34 @@ NULL_EIGENVALUE = 1e-11  # of the largest
 NEARLY_SQUARE = 0.8  # the smaller of assets and days, over the larger
 
 
-def shrunk_covariance(observations: FloatArray) -> FloatArray:
-    """Of observations (n_days, n_assets) whose mean is known to be zero.
+@dataclass(frozen=True)
+class Spectrum:
+    """A covariance by its eigenvectors, the least variance first, up to a scale."""
 
-    The sample's eigenvectors are kept, and its eigenvalues, which are too dispersed, replaced.
+    vectors: FloatArray  # (n_assets, rank)
+    variances: FloatArray
+    unseen: float  # the variance in each other direction
+    scale: float  # which gives it the sample's trace
+
+
+def shrunk_covariance(observations: FloatArray) -> FloatArray:
+    """Of observations (n_days, n_assets) whose mean is known to be zero."""
+    spectrum = shrunk_spectrum(observations)
+    excess = spectrum.scale * (spectrum.variances - spectrum.unseen)
+    roots = spectrum.vectors * np.sqrt(np.abs(excess))
+    # A matrix times its own transpose takes half the time, and is exactly symmetric.
+    raised, lowered = roots[:, excess > 0], roots[:, excess < 0]
+    covariance = raised @ raised.T
+    if lowered.size:
+        covariance -= lowered @ lowered.T
+    covariance[np.diag_indices(len(covariance))] += spectrum.scale * spectrum.unseen
+    return np.asarray(covariance)
+
+
+def shrunk_spectrum(observations: FloatArray, most: int | None = None) -> Spectrum:
+    """The sample's eigenvectors are kept, and its eigenvalues, which are too dispersed, replaced.
+
+    With `most`, only so many of the largest are given.
     """
     n_days, n_assets = observations.shape
     wide = n_assets > n_days
@@ -23,11 +48,13 @@ def shrunk_covariance(observations: FloatArray) -> FloatArray:
     kept = eigenvalues > NULL_EIGENVALUE * eigenvalues[-1]
     eigenvalues, vectors = eigenvalues[kept], vectors[:, kept]
     if not kept.any():
-        return np.zeros((n_assets, n_assets))
-    if wide:
-        vectors = observations.T @ (vectors / np.sqrt(n_days * eigenvalues))
-
+        return Spectrum(np.zeros((n_assets, 0)), eigenvalues, 0.0, 1.0)
     rank = len(eigenvalues)
+    largest = slice(0 if most is None else max(rank - most, 0), rank)
+    vectors = vectors[:, largest]
+    if wide:
+        vectors = observations.T @ (vectors / np.sqrt(n_days * eigenvalues[largest]))
+
     n_informative = int(observations.any(axis=1).sum())
     if rank == n_informative < n_assets:
         # The days ran out before the assets did: the directions never seen share one variance.
@@ -35,10 +62,8 @@ def shrunk_covariance(observations: FloatArray) -> FloatArray:
     else:
         # Any direction never seen is truly null, as between an asset and its copy.
         shrunk, unseen = _shrink(eigenvalues, rank, n_informative)
-    covariance = (vectors * (shrunk - unseen)) @ vectors.T
-    covariance[np.diag_indices(n_assets)] += unseen
-    covariance += covariance.T
-    return np.asarray(covariance * (eigenvalues.sum() / np.trace(covariance)))
+    trace = shrunk.sum() + (n_assets - rank) * unseen
+    return Spectrum(vectors, shrunk[largest], unseen, float(eigenvalues.sum() / trace))
 
 
 def _shrink(eigenvalues: FloatArray, n_assets: int, n_days: int) -> tuple[FloatArray, float]:

@@ -1,10 +1,12 @@
 """Innovations with a kernel-smoothed centre and Pareto tails (Jin and Lehnert, section 2)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.findings import Note, Parameter
 from tailwatch.riskmodels.margins.innovations import INNOVATION_BOUND, EmpiricalFit, InnovationsFit
 from tailwatch.riskmodels.margins.pareto import Pareto, fit_pareto
@@ -12,6 +14,9 @@ from tailwatch.riskmodels.margins.pareto import Pareto, fit_pareto
 N_CELLS = 128
 MIN_EXCESSES = 10
 NORMAL_CENTRE_WIDTH = 2.563  # between the first and last deciles
+
+Tail = tuple[float, float]  # shape and scale
+Tails = tuple[Tail, Tail]
 
 
 @dataclass(frozen=True)
@@ -38,21 +43,20 @@ class KernelParetoFit:
         return self.lower.notes + self.upper.notes
 
     def cdf(self, innovations: FloatArray) -> FloatArray:
-        low, high = self.knots[0], self.knots[-1]
-        lower_mass, upper_mass = self.probabilities[0], 1.0 - self.probabilities[-1]
-        below, above = innovations < low, innovations > high
-        result = np.asarray(np.interp(innovations, self.knots, self.probabilities))
-        result[below] = lower_mass * self.lower.survival(low - innovations[below])
-        result[above] = 1.0 - upper_mass * self.upper.survival(innovations[above] - high)
-        return result
+        flat = np.array(innovations, dtype=np.float64).ravel()
+        _to_probabilities(flat, self.knots, self.probabilities, self._tails)
+        return flat.reshape(innovations.shape)
 
     def quantile(self, probabilities: FloatArray) -> FloatArray:
-        first, last = self.probabilities[0], self.probabilities[-1]
-        below, above = probabilities < first, probabilities > last
-        result = np.asarray(np.interp(probabilities, self.probabilities, self.knots))
-        result[below] -= self.lower.excess(probabilities[below] / first)
-        result[above] += self.upper.excess((1.0 - probabilities[above]) / (1.0 - last))
-        return np.clip(result, -self.bound, self.bound)
+        flat = np.array(probabilities, dtype=np.float64).ravel()
+        result = np.interp(flat, self.probabilities, self.knots)
+        _add_excesses(result, flat, self.probabilities, self._tails, self.bound)
+        return np.asarray(result.reshape(probabilities.shape))
+
+    @property
+    def _tails(self) -> Tails:
+        lower, upper = self.lower, self.upper
+        return (float(lower.shape), float(lower.scale)), (float(upper.shape), float(upper.scale))
 
 
 @dataclass(frozen=True)
@@ -91,3 +95,51 @@ def _kernel_cdf(ordered: FloatArray, low: float, high: float) -> FloatArray:
     weights = np.exp(-0.5 * ((np.arange(-reach, reach) + 0.5) / bandwidth_in_cells) ** 2)
     counts = np.searchsorted(ordered, grid, side="right")
     return np.asarray(np.convolve(counts, weights, mode="valid"), dtype=np.float64)
+
+
+@kernel
+def _survival(tail: Tail, excess: float) -> float:
+    shape, scale = tail
+    if shape == 0.0:
+        return math.exp(-excess / scale)
+    growth = shape / scale * excess  # a negative shape has an end
+    return math.exp(-math.log1p(growth) / shape) if growth > -1.0 else 0.0
+
+
+@kernel
+def _excess(tail: Tail, survival: float) -> float:
+    shape, scale = tail
+    depth = -math.log(max(survival, 1e-300))
+    return scale * depth if shape == 0.0 else scale / shape * math.expm1(shape * depth)
+
+
+@kernel
+def _to_probabilities(values: FloatArray, knots: FloatArray, cdf: FloatArray, tails: Tails) -> None:
+    low, high, n_cells = knots[0], knots[-1], len(knots) - 1
+    cells_per_unit = n_cells / (high - low)
+    for place in range(len(values)):
+        value = values[place]
+        if value < low:
+            values[place] = cdf[0] * _survival(tails[0], low - value)
+        elif value > high:
+            values[place] = 1.0 - (1.0 - cdf[-1]) * _survival(tails[1], value - high)
+        elif not np.isnan(value):
+            position = (value - low) * cells_per_unit
+            cell = min(int(position), n_cells - 1)
+            values[place] = cdf[cell] + (position - cell) * (cdf[cell + 1] - cdf[cell])
+
+
+@kernel
+def _add_excesses(
+    quantiles: FloatArray, probabilities: FloatArray, cdf: FloatArray, tails: Tails, bound: float
+) -> None:
+    """To quantiles that stop at the thresholds."""
+    first, last = cdf[0], cdf[-1]
+    for place in range(len(quantiles)):
+        probability = probabilities[place]
+        if probability < first:
+            excess = _excess(tails[0], probability / first)
+            quantiles[place] = max(quantiles[place] - excess, -bound)
+        elif probability > last:
+            excess = _excess(tails[1], (1.0 - probability) / (1.0 - last))
+            quantiles[place] = min(quantiles[place] + excess, bound)

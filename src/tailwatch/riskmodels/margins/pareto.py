@@ -21,20 +21,6 @@ class Pareto:
     scale: float
     notes: tuple[Note, ...] = ()
 
-    def survival(self, excesses: FloatArray) -> FloatArray:
-        if self.shape == 0.0:
-            return np.exp(-excesses / self.scale)
-        growth = np.maximum(self.shape / self.scale * excesses, -1.0)  # a negative shape has an end
-        with np.errstate(divide="ignore"):
-            return np.exp(-np.log1p(growth) / self.shape)
-
-    def excess(self, survivals: FloatArray) -> FloatArray:
-        """The inverse of `survival`."""
-        depth = -np.log(np.maximum(survivals, 1e-300))
-        if self.shape == 0.0:
-            return np.asarray(self.scale * depth)
-        return np.asarray(self.scale / self.shape * np.expm1(self.shape * depth))
-
 
 def fit_pareto(excesses: FloatArray) -> Pareto:
     """By maximum likelihood, on positive excesses."""

@@ -31,10 +31,11 @@ class CopulaBlock:
 
     def __init__(self, fit: "CopulaModelFit", series: FloatArray, draws: Draws) -> None:
         self._fit, self._series, self._draws = fit, series, draws
-        self._paths = filtered_paths(fit.margins, series)
-        self._means = np.array([path.means[fit.n_window :] for path in self._paths]).T
-        self._volatilities = np.array([path.volatilities[fit.n_window :] for path in self._paths]).T
-        self._scores = scores = self._drivers()
+        paths = filtered_paths(fit.margins, series)
+        self._means = np.array([path.means[fit.n_window :] for path in paths]).T
+        self._volatilities = np.array([path.volatilities[fit.n_window :] for path in paths]).T
+        self._scores = scores = self._drivers(paths)
+        del paths  # twice the size of the history, and quick to make again
         self._cdfs = fit.copula.latent_cdfs(latent_grid())
         self._innovation_tables = np.empty((len(self._cdfs), N_CELLS + 1), dtype=np.float32)
         for asset, margin in enumerate(fit.margins):
@@ -58,8 +59,9 @@ class CopulaBlock:
     def paths(self, n_seen: int) -> Iterator[FloatArray]:
         n_paths = self._draws.n_scenarios
         innovations = self._innovations(n_seen, self._latents(n_seen))
+        paths = filtered_paths(self._fit.margins, self._series)
         walks = [
-            Walk(margin.filter, self._paths[asset], self._series[asset], n_seen, n_paths)
+            Walk(margin.filter, paths[asset], self._series[asset], n_seen, n_paths)
             for asset, margin in enumerate(self._fit.margins)
         ]
         return cumulative_log_returns(walks, innovations, n_paths, self._is_layered)
@@ -74,8 +76,8 @@ class CopulaBlock:
         value = self._sampler.log_density(row, scores)
         return None if value is None else LogScore(value, scores)
 
-    def _drivers(self) -> FloatArray:
-        residuals = standardised(self._series, self._paths)
+    def _drivers(self, paths: Sequence[Path]) -> FloatArray:
+        residuals = standardised(self._series, paths)
         return (
             residuals if self._fit.on_residuals else normal_scores_of(self._fit.margins, residuals)
         )
@@ -118,9 +120,9 @@ class CopulaModelFit:
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return self.copula.parameters + tuple(
-            replace(parameter, asset=asset)
+            Parameter(each.name, each.value, asset, each.standard_error)
             for asset, margin in enumerate(self.margins)
-            for parameter in margin.parameters
+            for each in margin.parameters
         )
 
     @property
@@ -157,7 +159,11 @@ class CopulaModel:
         return self.copula.needs_groups
 
     def fit(self, window: Window) -> CopulaModelFit:
-        margins, residuals = fit_margins(self.margin, window.returns)
+        return self.fit_copula(window, ())
+
+    def fit_copula(self, window: Window, known: tuple[MarginFit, ...]) -> CopulaModelFit:
+        """With the margins that another model has fitted to this window, if any."""
+        margins, residuals = fit_margins(self.margin, window.returns, known)
         scores = normal_scores_of(margins, residuals)
         return CopulaModelFit(margins, self.copula.fit(scores, window.groups), len(scores))
 
@@ -170,11 +176,13 @@ def log_series(returns: FloatArray) -> FloatArray:
     return np.log1p(np.maximum(series, WORST_RETURN, out=series), out=series)
 
 
-def fit_margins(margin: Margin, returns: FloatArray) -> tuple[tuple[MarginFit, ...], FloatArray]:
-    """Each asset's fit, and the standardised residuals (n_days, n_assets)."""
+def fit_margins(
+    margin: Margin, returns: FloatArray, known: tuple[MarginFit, ...] = ()
+) -> tuple[tuple[MarginFit, ...], FloatArray]:
+    """Each asset's fit, unless `known`, and the standardised residuals (n_days, n_assets)."""
     series = log_series(returns)
     others = _others(series, isinstance(margin.mean, CrossLagMean))
-    margins = tuple(map(margin.fit, series, others))
+    margins = known or tuple(map(margin.fit, series, others))
     return margins, standardised(series, filtered_paths(margins, series))
 
 
@@ -184,7 +192,10 @@ def filtered_paths(margins: Sequence[MarginFit], series: FloatArray) -> list[Pat
 
 
 def standardised(series: FloatArray, paths: Sequence[Path]) -> FloatArray:
-    return np.array(list(map(Path.standardise, paths, series))).T
+    residuals = np.empty(series.shape)
+    for asset, path in enumerate(paths):
+        residuals[asset] = path.standardise(series[asset])
+    return residuals.T
 
 
 def _others(series: FloatArray, wanted: bool) -> Sequence[FloatArray | None]:
@@ -192,5 +203,7 @@ def _others(series: FloatArray, wanted: bool) -> Sequence[FloatArray | None]:
 
 
 def normal_scores_of(margins: Sequence[MarginFit], residuals: FloatArray) -> FloatArray:
-    uniforms = [margin.innovations.cdf(residuals[:, asset]) for asset, margin in enumerate(margins)]
-    return normal_scores(np.array(uniforms)).T
+    uniforms = np.empty(residuals.shape[::-1])
+    for asset, margin in enumerate(margins):
+        uniforms[asset] = margin.innovations.cdf(residuals[:, asset])
+    return normal_scores(uniforms).T

@@ -106,8 +106,8 @@ class _JointBlock(CopulaBlock):
     _fit: JointFit
     _is_layered = True
 
-    def _drivers(self) -> FloatArray:
-        layers = _Layers(self._fit, self._series, self._paths)
+    def _drivers(self, paths: Sequence[Path]) -> FloatArray:
+        layers = _Layers(self._fit, self._series, paths)
         self._herds, self._ranges = layers.herds, layers.ranges
         self._shapes = [each.shape(self._draws.n_scenarios) for each in layers.herds]
         return normal_scores_of(self._fit.margins, layers.left.T)

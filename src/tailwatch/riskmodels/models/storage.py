@@ -24,11 +24,19 @@ _DTYPES = frozenset({"<f8", "<f4", "<i8", "|b1"})
 _MOVED = {"models.shocks": "models.joint_residuals"}
 
 
+@dataclasses.dataclass
+class _Arrays:
+    parts: list[memoryview] = dataclasses.field(default_factory=list)
+    size: int = 0
+
+
 def dump_fit(fit: Fit) -> bytes:
-    arrays = bytearray()
+    arrays = _Arrays()
     tree = json.dumps(_encode(fit, arrays), separators=(",", ":")).encode()
-    header = _HEADER.pack(_MARK, zlib.crc32(arrays, zlib.crc32(tree)), len(tree))
-    return b"".join([header, tree, arrays])
+    checksum = zlib.crc32(tree)
+    for each in arrays.parts:
+        checksum = zlib.crc32(each, checksum)
+    return b"".join([_HEADER.pack(_MARK, checksum, len(tree)), tree, *arrays.parts])
 
 
 def load_fit(payload: bytes) -> Fit:
@@ -46,7 +54,7 @@ def load_fit(payload: bytes) -> Fit:
     return cast(Fit, fit)
 
 
-def _encode(value: Any, arrays: bytearray) -> Any:
+def _encode(value: Any, arrays: _Arrays) -> Any:
     if value is None or isinstance(value, bool | int | float | str):
         return value  # JSON writes a float with the digits that read back to the same bits
     if isinstance(value, tuple):
@@ -54,8 +62,9 @@ def _encode(value: Any, arrays: bytearray) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.str in _DTYPES:
         # The order in memory is kept, since the last bits of a matrix product depend on it.
         order = "F" if np.isfortran(value) else "C"
-        node = {"dtype": value.dtype.str, "shape": value.shape, "order": order, "at": len(arrays)}
-        arrays += value.tobytes("A")
+        node = {"dtype": value.dtype.str, "shape": value.shape, "order": order, "at": arrays.size}
+        arrays.parts.append(value.ravel("A").data)
+        arrays.size += value.nbytes
         return node
     kind = type(value)
     if not (dataclasses.is_dataclass(kind) and kind.__module__.startswith(_PACKAGE)):

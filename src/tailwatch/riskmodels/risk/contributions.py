@@ -86,9 +86,24 @@ def best_hedges(
     return sorted((each for each in hedges if each.es < before), key=lambda each: each.es)
 
 
-def with_margins_of(ranked: FloatArray, margins: FloatArray) -> FloatArray:
-    """Scenarios with the copula of the first and each column's distribution of the second."""
-    mixed = np.empty((ranked.shape[1], len(ranked)))
+def scenario_order(scenarios: FloatArray) -> np.ndarray:
+    """(n_columns, n_scenarios): each column's rows from the lowest up, which is its copula.
+
+    A sort is twice as fast as an argsort, so each value carries its row in its last bits.
+    """
+    rows = np.arange(len(scenarios))
+    mask = (1 << len(rows).bit_length()) - 1
+    order = np.empty(scenarios.shape[::-1], np.min_scalar_type(len(rows)))
+    for column, values in enumerate(scenarios.T):
+        keys = values.view(np.int64) & ~mask | rows
+        keys.view(np.float64).sort()
+        order[column] = keys & mask
+    return order
+
+
+def with_margins_of(order: np.ndarray, margins: FloatArray) -> FloatArray:
+    """Scenarios with that copula, and each column's distribution in `margins`."""
+    mixed = np.empty(order.shape)
     for column, row in enumerate(mixed):
-        row[np.argsort(ranked[:, column])] = np.sort(margins[:, column])
+        row[order[column].astype(np.intp)] = np.sort(margins[:, column])
     return mixed.T

@@ -49,8 +49,8 @@ class Check:
     adjusted_p_value: float | None = None
 
 
-def examine(fit: Examinable, returns: FloatArray) -> list[Check]:
-    checks = list(_copula_checks(fit))
+def examine_margins(fit: Examinable, returns: FloatArray) -> list[Check]:
+    checks: list[Check] = []
     results, is_normal = [], []
     for asset, (margin, series, path) in enumerate(fit.margin_series(returns)):
         checks += _estimation_checks(asset, margin.filter, series)
@@ -75,7 +75,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     return adjusted
 
 
-def _copula_checks(fit: Examinable) -> Iterator[Check]:
+def examine_copula(fit: Examinable) -> Iterator[Check]:
     failures = [n.message for n in fit.notes if n.asset is None and n.kind == NOT_CONVERGED]
     yield _plain_check(None, "convergence", failures)
     if (at_bounds := parameters_at_bounds(fit)) is not None:

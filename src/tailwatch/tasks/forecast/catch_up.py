@@ -1,9 +1,11 @@
 """Making the missing forecasts: hold, allocate and forecast, a few blocks at a time."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import ExitStack
 from datetime import date
+from typing import Any
 
+from tailwatch.riskmodels.validation.health import Examinable
 from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.desk.workers.jobs import Executor
 from tailwatch.tasks.desk.workers.processes import in_processes
@@ -11,10 +13,12 @@ from tailwatch.tasks.desk.workers.progress import progress
 from tailwatch.tasks.forecast.add_on import with_add_ons
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
 from tailwatch.tasks.forecast.day import RiskDays
+from tailwatch.tasks.forecast.health import HealthJob
 from tailwatch.tasks.forecast.job import ForecastJob
 from tailwatch.tasks.forecast.plan import BlockPlan, plan
 from tailwatch.tasks.forecast.portfolios import OpenPortfolios
 from tailwatch.tasks.forecast.rows import Rows
+from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.forecast.wave import Wave
 from tailwatch.warehouse.forecasts import number_dates, store_last_days
 from tailwatch.warehouse.notices import Notice
@@ -85,8 +89,10 @@ def _optimise(wave: Wave, wanted: Sequence[tuple[Optimiser, BlockPlan]]) -> list
 
 
 def forecast(wave: Wave, reviewed: Collection[date]) -> Rows:
-    """The scenarios of the days to be reviewed are handed on to those days."""
+    """The scenarios of the days to be reviewed, and of their eves, are handed on to those days."""
     days, settings = wave.days, wave.days.settings
+    mandates = [each for each in settings.portfolios.values() if each.optimise]
+    frontiers = {FitScope(each.model) for each in mandates if each.horizon == 1}
     wanted = [
         (scope, each, requests)
         for each in wave.plans
@@ -98,11 +104,18 @@ def forecast(wave: Wave, reviewed: Collection[date]) -> Rows:
             found.notices.append(fault(fit, list(requests), scope.portfolio, scope.model))
             continue
         definition, block = settings.definition(scope.model), scope.narrowed(each.block)
-        kept = reviewed if scope == days.attribution else None
-        jobs.append(
-            ForecastJob(scope, definition, block, fit, requests, settings.risk.confidence, kept)
-        )
-    for job, result in zip(jobs, wave.executor.map(jobs), strict=True):
+        explains, levels = scope == days.attribution, settings.risk.confidence
+        kept = {day for day in reviewed if day in requests and (explains or scope in frontiers)}
+        kept |= {days.market.day_before(day) for day in kept if explains and day > block.fitted_on}
+        jobs.append(ForecastJob(scope, definition, block, fit, requests, levels, explains, kept))
+    checks = _health_jobs(days, jobs)
+    results: list[Any] = wave.executor.map([*jobs, *checks])
+    for check, rows in zip(checks, results[len(jobs) :], strict=True):
+        if isinstance(rows, Failure):
+            found.notices += check.notices(rows)
+        else:
+            found.health += rows
+    for job, result in zip(jobs, results, strict=False):
         if isinstance(result, Failure):
             found.notices.append(
                 fault(result, list(job.requests), job.scope.portfolio, job.scope.model)
@@ -112,3 +125,15 @@ def forecast(wave: Wave, reviewed: Collection[date]) -> Rows:
         for as_of, scenarios in result[1].items():
             days.on(as_of).drawn[job.scope, 1] = scenarios
     return found
+
+
+def _health_jobs(days: RiskDays, jobs: Sequence[ForecastJob]) -> list[HealthJob]:
+    """For the whole desk's fits whose first day is being forecast."""
+    found: dict[Hashable, HealthJob] = {}
+    for job in jobs:
+        is_new = job.scope.portfolio is None and job.block.fitted_on in job.requests
+        if is_new and isinstance(job.fit, Examinable):
+            key = days.fits.margin_key(job.scope, job.block.fitted_on)
+            others = found[key].fits if key in found else {}
+            found[key] = HealthJob(job.block, {**others, job.scope.model: job.fit})
+    return list(found.values())

@@ -1,6 +1,6 @@
 """A desk's day, which the night, the explanation and what-if all share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -67,9 +67,30 @@ class RiskDays:
 
         @cache
         def outlook_of(scope: FitScope) -> Outlook:
-            if isinstance(fit := self.fits.get(scope, block), Failure):
-                raise TailwatchError(fit.reason)
-            draws = block.draws(scope.model, "forecast")
-            return next(scope.narrowed(block).outlooks(fit, [day], draws))[1]
+            return next(self._outlooks(scope, block, [day]))[1]
 
         return RiskDay(day, block, outlook_of)
+
+    def leading_to(self, earlier: date, day: date) -> Iterator[ScenarioSet]:
+        """The attribution model's scenarios of both days, under the earlier day's fit.
+
+        Only those that are a day's own are kept, since a large desk has room for few.
+        """
+        scope, today = self.attribution, self.on(day)
+        handed_on = self.on(earlier).drawn
+        lacking = [] if (scope, 1) in handed_on else [earlier]
+        is_refitted = earlier < today.block.fitted_on
+        block = self.timeline.block(earlier, until=day)
+        if not lacking:
+            yield handed_on.pop((scope, 1))
+        for as_of, outlook in self._outlooks(scope, block, lacking + [day] * is_refitted):
+            yield block.scenarios(outlook, as_of, 1)
+        if not is_refitted:
+            yield today.scenarios(scope)
+
+    def _outlooks(
+        self, scope: FitScope, block: Block, days: Sequence[date]
+    ) -> Iterator[tuple[date, Outlook]]:
+        if isinstance(fit := self.fits.get(scope, block), Failure):
+            raise TailwatchError(fit.reason)
+        return scope.narrowed(block).outlooks(fit, days, block.draws(scope.model, "forecast"))

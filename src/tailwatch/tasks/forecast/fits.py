@@ -1,9 +1,11 @@
 """Fitting models on a block's window, each once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
+from tailwatch.riskmodels.margins.margin import MarginFit
+from tailwatch.riskmodels.models.copula_model import CopulaModel, CopulaModelFit
 from tailwatch.riskmodels.models.interface import Fit, Model
 from tailwatch.riskmodels.models.storage import dump_fit, load_fit
 from tailwatch.tasks.desk.faults import Failure
@@ -23,12 +25,15 @@ class FitJob:
     model: Model
     definition: str
     block: Block  # narrowed to the scope
+    margins: tuple[MarginFit, ...] = ()  # that another model has fitted for it
 
     @property
     def label(self) -> str:
         return f"fit {self.scope.model} on {self.block.fitted_on}"
 
     def run(self) -> Fit:
+        if self.margins and isinstance(self.model, CopulaModel):
+            return self.model.fit_copula(self.block.window(), self.margins)
         return self.model.fit(self.block.window())
 
     @property
@@ -64,9 +69,15 @@ class FitCache:
             if (job := self._lacking(scope, plan.block))
         ]
         found, latest = Rows(), {job.scope: job for job in jobs}
-        for job, fit in zip(jobs, executor.map(jobs), strict=True):
-            self._fits[job.scope, job.block.fitted_on] = fit
-            if not isinstance(fit, Failure):
+        # One job for each set of margins goes first, and the others take theirs from it.
+        first = {self.margin_key(job.scope, job.block.fitted_on): job for job in reversed(jobs)}
+        for leads in (True, False):
+            stage = [job for job in jobs if any(job is each for each in first.values()) == leads]
+            fits = executor.map(list(map(self._with_known_margins, stage)))
+            for job, fit in zip(stage, fits, strict=True):
+                self._fits[job.scope, job.block.fitted_on] = fit
+        for job in jobs:
+            if not isinstance(fit := self.get(job.scope, job.block), Failure):
                 namer = RowNamer(job.block, job.scope.model, job.scope.portfolio)
                 found.parameters += namer.parameters(fit.parameters, job.definition)
                 if keep and latest[job.scope] is job:
@@ -80,6 +91,18 @@ class FitCache:
     def free_before(self, day: date) -> None:
         for key in [key for key in self._fits if key[1] < day]:
             del self._fits[key]
+
+    def margin_key(self, scope: FitScope, fitted_on: date) -> Hashable:
+        """Fits with the same one have the same margins."""
+        model = self.settings.models.model(scope.model)
+        return model.margin if type(model) is CopulaModel else scope, scope.assets, fitted_on
+
+    def _with_known_margins(self, job: FitJob) -> FitJob:
+        key = self.margin_key(job.scope, job.block.fitted_on)
+        for made_for, fit in self._fits.items():
+            if isinstance(fit, CopulaModelFit) and self.margin_key(*made_for) == key:
+                return replace(job, margins=fit.margins)
+        return job
 
     def _lacking(self, scope: FitScope, block: Block) -> FitJob | None:
         """The job that would make the fit, unless it is known or can be loaded."""

@@ -7,13 +7,13 @@ from datetime import date
 import numpy as np
 
 from tailwatch.errors import TailwatchError
-from tailwatch.riskmodels.models.interface import Fit
+from tailwatch.riskmodels.models.interface import Fit, Outlook
 from tailwatch.riskmodels.risk.dependence import average_dependence
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.desk.faults import Failure, fault
 from tailwatch.tasks.forecast.day import RiskDay
-from tailwatch.tasks.forecast.rows import RowNamer, Rows, forecast_row, health_rows, log_score_rows
+from tailwatch.tasks.forecast.rows import RowNamer, Rows, forecast_row, log_score_rows
 from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Block, ScenarioSet
 from tailwatch.tasks.market.factors import LEVELS
@@ -36,38 +36,40 @@ class ForecastJob:
     # Shortest horizon first, so that paths are walked once.
     requests: Mapping[date, Sequence[ForecastRequest]]
     confidence: tuple[float, ...]
-    # For the model that explains reports: the days whose scenarios the review will need.
-    reviewed: Collection[date] | None = None
+    explains: bool = False  # whether it is the model that explains reports
+    reviewed: Collection[date] = ()  # the block's days whose scenarios the review will need
 
     @property
     def label(self) -> str:
         return f"forecast with {self.scope.model} from {min(self.requests)}"
 
     def run(self) -> tuple[Rows, dict[date, ScenarioSet]]:
-        found, kept, model = Rows(), {}, self.scope.model
-        is_whole_desk = self.scope.portfolio is None
-        draws = self.block.draws(model, "forecast")
-        for as_of, outlook in self.block.outlooks(self.fit, sorted(self.requests), draws):
+        found, kept = Rows(), {}
+        days = sorted({*self.requests, *self.reviewed})
+        draws = self.block.draws(self.scope.model, "forecast")
+        for as_of, outlook in self.block.outlooks(self.fit, days, draws):
             day = RiskDay(as_of, self.block, {self.scope: outlook}.__getitem__)
-            for request in self.requests[as_of]:
-                try:
-                    found += self._forecast(day, request.book, request.horizon)
-                except Exception as error:
-                    failure = Failure.of(error)
-                    found.notices.append(fault(failure, [as_of], request.book.portfolio, model))
-            if self.reviewed is not None:
-                scenarios = day.scenarios(self.scope)
-                if figures := average_dependence(
-                    scenarios.moves, ~scenarios.factors.of_kinds(*LEVELS)
-                ):
-                    found.dependence.append(DependenceRow(as_of, model, *figures))
-                if as_of in self.reviewed:
-                    kept[as_of] = scenarios
-            if is_whole_desk:
-                found.log_scores += log_score_rows(outlook, as_of, model)
-        if is_whole_desk and self.block.fitted_on in self.requests:
-            found.health = health_rows(self.fit, self.block, model)
+            if as_of in self.requests:
+                found += self._forecast_day(day, outlook)
+            if as_of in self.reviewed:
+                kept[as_of] = day.scenarios(self.scope)
         return found, kept
+
+    def _forecast_day(self, day: RiskDay, outlook: Outlook) -> Rows:
+        found, as_of, model = Rows(), day.as_of, self.scope.model
+        for request in self.requests[as_of]:
+            try:
+                found += self._forecast(day, request.book, request.horizon)
+            except Exception as error:
+                failure = Failure.of(error)
+                found.notices.append(fault(failure, [as_of], request.book.portfolio, model))
+        if self.explains:
+            scenarios = day.scenarios(self.scope)
+            if figures := average_dependence(scenarios.moves, ~scenarios.factors.of_kinds(*LEVELS)):
+                found.dependence.append(DependenceRow(as_of, model, *figures))
+        if self.scope.portfolio is None:
+            found.log_scores += log_score_rows(outlook, as_of, model)
+        return found
 
     def _forecast(self, day: RiskDay, book: Book, horizon: int) -> Rows:
         prediction = day.predict(self.scope, book, horizon)

@@ -10,9 +10,8 @@ import numpy as np
 
 from tailwatch.riskmodels.copulas.densities import ScoredOutlook
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.models.interface import Fit, Outlook, with_ranges
+from tailwatch.riskmodels.models.interface import Outlook
 from tailwatch.riskmodels.risk.summary import Summary
-from tailwatch.riskmodels.validation.health import Examinable, examine
 from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import DependenceRow
@@ -130,24 +129,3 @@ def log_score_rows(outlook: Outlook, day: date, model: str) -> list[LogScoreRow]
     present = score.scores[~np.isnan(score.scores)]
     fingerprint = zlib.crc32(np.rint(1e4 * present).astype("<i8").tobytes())
     return [LogScoreRow(day, model, score.value, len(present), fingerprint)]
-
-
-def health_rows(fit: Fit, block: Block, model: str) -> list[HealthRow]:
-    window = block.window()
-    if not isinstance(fit := with_ranges(fit, window.ranges), Examinable):
-        return []
-    return [
-        HealthRow(
-            block.fitted_on,
-            model,
-            None if check.asset is None else block.assets[check.asset],
-            check.test,
-            check.result.statistic,
-            check.result.p_value,
-            check.adjusted_p_value,
-            check.result.verdict.value,
-            check.unusual,
-            check.result.reason,
-        )
-        for check in examine(fit, window.returns)
-    ]

@@ -102,7 +102,10 @@ class Block(OnFactors):
             outlooks = with_ranges(fit, self._ranges(len(returns))).outlooks(
                 returns, len(span), draws
             )
-            yield from (each for each in zip(span, outlooks, strict=True) if each[0] in alike)
+            for day in span:  # not zip, which would hold on to an earlier day's scenarios
+                outlook = next(outlooks)
+                if day in alike:
+                    yield day, outlook
 
     def scenarios(self, outlook: Outlook, day: date, horizon: int) -> ScenarioSet:
         """Those of a joint model's outlook, with their factors named."""

@@ -1,5 +1,6 @@
 """Why the headline has moved: one thing is changed at a time, from the last report to this one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -7,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.contributions import with_margins_of
+from tailwatch.riskmodels.risk.contributions import scenario_order, with_margins_of
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.forecast.day import RiskDays
@@ -28,31 +29,51 @@ class StoredForecast:
 
 @dataclass(frozen=True)
 class Changes:
-    """Between two days. The scenarios serve every portfolio."""
+    """Between two days. Each set of scenarios serves every portfolio, and is then let go."""
 
     days: RiskDays
     since: date
     as_of: date
+    before: Mapping[str, StoredForecast]
+    after: Mapping[str, StoredForecast]
 
     @cached_property
-    def _steps(self) -> tuple[ScenarioSet, ScenarioSet, ScenarioSet, ScenarioSet]:
-        """Under the earlier fit: then, with today's volatilities, and now. Then under today's."""
+    def _steps(self) -> list[dict[str, FloatArray | Exception]]:
+        """Under the earlier fit: then, with today's books, volatilities and all. Then refitted."""
         days, today = self.days, self.days.on(self.as_of)
-        then = days.under_fit_of(self.since, self.since).scenarios(days.attribution)
-        now = refitted = today.scenarios(days.attribution)
+        sets = days.leading_to(self.since, self.as_of)
+        then = next(sets)
+        start, moved = self._risks(self.before, then), self._risks(self.after, then)
+        order, then = scenario_order(then.moves), replace(then, moves=then.moves[:0].copy())
+        (now,) = sets
+        volatile = self._risks(self.after, replace(then, moves=with_margins_of(order, now.moves)))
+        end = correlated = self._risks(self.after, now)
         if self.since < today.block.fitted_on:
-            now = days.under_fit_of(self.since, self.as_of).scenarios(days.attribution)
-        return then, replace(then, moves=with_margins_of(then.moves, now.moves)), now, refitted
+            end = self._risks(self.after, today.scenarios(days.attribution))
+        return [start, moved, volatile, correlated, end]
 
-    def explain(self, before: StoredForecast, after: StoredForecast) -> list[ChangeRow]:
-        levels = after.headline.confidence
+    def _risks(
+        self, stored: Mapping[str, StoredForecast], scenarios: ScenarioSet
+    ) -> dict[str, FloatArray | Exception]:
+        """A book that cannot be revalued fails alone, when it is explained."""
+        found: dict[str, FloatArray | Exception] = {}
+        for name in self.before.keys() & self.after.keys():
+            levels = self.after[name].headline.confidence
+            try:
+                pnl = revalue(stored[name].book, scenarios).distribution()
+                figures = [[pnl.value_at_risk(c), pnl.expected_shortfall(c)] for c in levels]
+                found[name] = np.array(figures)
+            except Exception as error:
+                found[name] = error
+        return found
 
-        def risk(book: Book, scenarios: ScenarioSet) -> FloatArray:
-            pnl = revalue(book, scenarios).distribution()
-            return np.array([[pnl.value_at_risk(c), pnl.expected_shortfall(c)] for c in levels])
-
-        start = risk(before.book, self._steps[0])
-        moved, volatile, correlated, end = (risk(after.book, each) for each in self._steps)
+    def explain(self, name: str) -> list[ChangeRow]:
+        before, after, figures = self.before[name], self.after[name], []
+        for step in self._steps:
+            if isinstance(own := step[name], Exception):
+                raise own
+            figures.append(own)
+        (start, moved, volatile, correlated, end), levels = figures, after.headline.confidence
         # The copula as it was issued. It differs from the replay where prices have changed since.
         issued = (
             _figures(before.copula) / before.add_on if before.copula else start,

@@ -42,7 +42,7 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
     gauges.books = {(day, name): each.book for name, each in today.items()}
     gauges.forecasts = stored_forecasts(db, day, day, headline, settings.risk.confidence)
     trades = Trades(days, {name: each.book for name, each in today.items()})
-    earlier = cache(lambda since: (Changes(days, since, day), _stored(days, since)))
+    earlier = cache(lambda since: Changes(days, since, day, _stored(days, since), today))
 
     def describe(stored: StoredForecast, before: StoredForecast | None, found: Explanation) -> None:
         book, market, scenarios = stored.book, days.market, days.on(day).scenarios(days.attribution)
@@ -72,10 +72,10 @@ def explain_day(days: RiskDays, day: date) -> list[Notice]:
             with suppress(AllocationError):
                 found.frontiers = list(frontier(days, mandate, stored.book))
         since = day_to_compare(db, name, settings.models.headline, day, LONGEST_COMPARISON)
-        changes, then = earlier(since) if since in days.market.rows else (None, {})
-        if changes and name in then:
-            found.changes = changes.explain(then[name], stored)
-        describe(stored, then.get(name), found)
+        before = earlier(since).before.get(name) if since in days.market.rows else None
+        if before:
+            found.changes = earlier(since).explain(name)
+        describe(stored, before, found)
         return found
 
     explanations, notices = {}, []
