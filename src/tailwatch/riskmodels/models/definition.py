@@ -31,6 +31,7 @@ SPELLINGS = {name: name for name in _WITHOUT_FIELDS.split()} | {
     "AsymmetricDcc": "AsymmetricDcc pairs",
     "BlockDcc": "BlockDcc pairs",
     "CorrectedDcc": "CorrectedDcc pairs",
+    "FactorDcc": "FactorDcc above n_factors n_recent",
     "NormalInnovations": "NormalInnovations notes",
     "KernelPareto": "KernelPareto tail",
     "StudentDensity": "StudentDensity degrees",

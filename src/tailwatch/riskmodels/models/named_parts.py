@@ -13,6 +13,7 @@ from tailwatch.riskmodels.correlation.dcc import Dcc
 from tailwatch.riskmodels.correlation.deco import Deco, FreeDeco
 from tailwatch.riskmodels.correlation.equal import Equal
 from tailwatch.riskmodels.correlation.extended_dcc import AsymmetricDcc, BlockDcc, CorrectedDcc
+from tailwatch.riskmodels.correlation.factor_dcc import FactorDcc
 from tailwatch.riskmodels.correlation.interface import Dynamics
 from tailwatch.riskmodels.margins.arma import CrossLagMean
 from tailwatch.riskmodels.margins.innovations import Empirical, Innovations, NormalInnovations
@@ -67,6 +68,7 @@ CORRELATIONS: Mapping[str, Dynamics] = {
     "adcc": AsymmetricDcc(),
     "cdcc": CorrectedDcc(),
     "block-dcc": BlockDcc(),
+    "factor-dcc": FactorDcc(),
     "deco": Deco(),
     "free-deco": FreeDeco(),
 }

@@ -10,6 +10,7 @@ from tailwatch.riskmodels.copulas.student import Student
 from tailwatch.riskmodels.correlation.constant import Constant
 from tailwatch.riskmodels.correlation.dcc import Dcc
 from tailwatch.riskmodels.correlation.deco import Deco
+from tailwatch.riskmodels.correlation.factor_dcc import FactorDcc
 from tailwatch.riskmodels.correlation.interface import Dynamics
 from tailwatch.riskmodels.margins.innovations import Empirical
 from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
@@ -43,7 +44,7 @@ CORE_PRESETS: Mapping[str, Preset] = MappingProxyType(
         JOINT: Preset(
             Joint(
                 Margin(ConstantMean(), Ngarch(), KernelPareto(), StudentDensity(8.0)),
-                Elliptical(Student(), Dcc()),
+                Elliptical(Student(), FactorDcc(above=1000)),
             ),
             "t copula with moving correlations, whose volatilities also hear daily ranges and the "
             "assets that move with them",

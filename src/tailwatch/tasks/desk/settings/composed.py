@@ -11,6 +11,7 @@ from tailwatch.riskmodels.copulas.grouped_student import GroupedStudent
 from tailwatch.riskmodels.copulas.student import Student
 from tailwatch.riskmodels.correlation.dcc import Dcc
 from tailwatch.riskmodels.correlation.extended_dcc import AllPairsDcc
+from tailwatch.riskmodels.correlation.factor_dcc import FactorDcc
 from tailwatch.riskmodels.correlation.interface import Dynamics
 from tailwatch.riskmodels.margins.innovations import NormalInnovations
 from tailwatch.riskmodels.margins.kernel_pareto import KernelPareto
@@ -51,6 +52,10 @@ def _one_of(known: Collection[str], kind: str) -> AfterValidator:
         return word and word.lower()
 
     return AfterValidator(check)
+
+
+def _is_dcc_by_size(dynamics: Dynamics) -> bool:
+    return isinstance(dynamics, FactorDcc) and dynamics.above > 0
 
 
 class Composed(Table):
@@ -165,7 +170,7 @@ class Composed(Table):
 
     def _dynamics(self, base: Dynamics) -> Dynamics:
         dynamics = parts.CORRELATIONS.get(self.correlation or "", base)
-        if self.pairs and isinstance(dynamics, Dcc | AllPairsDcc):
+        if self.pairs and (isinstance(dynamics, Dcc | AllPairsDcc) or _is_dcc_by_size(dynamics)):
             return AllPairsDcc() if self.pairs == "all" else Dcc()
         return self._with("pairs", dynamics)
 
