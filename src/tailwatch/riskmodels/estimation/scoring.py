@@ -58,7 +58,7 @@ class Estimate:
         if not self.searched:
             return ()
         message = f"The fast fit of the {subject} did not converge; a slower search did."
-        return (Note("fit-slow-search", message),)
+        return (Note("fit-slow-search", message, is_minor=True),)
 
 
 def maximise(
