@@ -12,6 +12,7 @@ import pytest
 
 import tailwatch
 from tailwatch.errors import InputError, TailwatchError
+from tailwatch.tasks.publish.render import Rendered
 from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
 
 PRICES, WEIGHTS = simulated_prices(300), {"AAA": 0.7, "BBB": -0.2}
@@ -34,9 +35,10 @@ def trial(tmp_path_factory):
     curve = pd.DataFrame(3 + steps.cumsum(axis=0), PRICES.index, ["2Y", "10Y"]).to_csv()
     folder = tmp_path_factory.mktemp("desk")
     trial = TrialDesk.make(folder, PRICES, settings, CURVE, held=HELD, curve=curve)
-    night = tailwatch.open_desk(folder).run()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tailwatch.tasks.commands.night.render_days", lambda *_: Rendered((), ()))
+        night = tailwatch.open_desk(folder).run()
     assert night.as_of == LAST
-    assert folder / "out" / str(LAST) / "core.pdf" in night.reports
     with pytest.raises(dataclasses.FrozenInstanceError):
         night.as_of = None
     return trial

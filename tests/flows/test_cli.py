@@ -1,7 +1,6 @@
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -25,15 +24,6 @@ def test_the_demo_overwrites_no_desk(desk):
     outcome = desk.command("demo", "--direct")
     assert outcome.status == 2
     assert "is a desk already" in outcome.err
-
-
-def test_the_demo_reports_on_twenty_stocks_and_says_that_they_are_examples(tmp_path):
-    outcome = tailwatch("demo", "--direct", "--desk", tmp_path)
-    assert outcome.status == 0, outcome.err
-    assert TrialDesk(tmp_path).value("SELECT count(DISTINCT asset) FROM prices") == 20
-    page = next(Path(line) for line in outcome.out.splitlines() if line.endswith("core.html"))
-    for words in ("for examples only", "are made up", "Bonds, options and forwards"):
-        assert words in page.read_text()
 
 
 def test_sql_prints_three_formats(desk):

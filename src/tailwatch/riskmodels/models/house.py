@@ -1,6 +1,6 @@
 """The house forecast: its members' average, corrected by the common shock and a track record.
 
-Every constant was chosen on returns up to 2012: see docs/accuracy.md.
+Every constant was chosen on returns up to 2012: see docs/evidence.md.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,6 @@
 """The joint model: margins, then what ranges and herds add to them, then a copula of what is left.
 
-Its constants were chosen on returns up to 2012: see docs/accuracy.md.
+Its constants were chosen on returns up to 2012: see docs/evidence.md.
 """
 
 from collections.abc import Iterator, Sequence

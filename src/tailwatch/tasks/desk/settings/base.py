@@ -22,6 +22,8 @@ def nearest(word: str, known: Collection[str]) -> str:
 
 
 class Table(BaseModel):
+    """A table of the settings. The text under each key becomes its row in the manual."""
+
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
 
     @model_validator(mode="before")

@@ -60,28 +60,48 @@ def _is_dcc_by_size(dynamics: Dynamics) -> bool:
 
 class Composed(Table):
     preset: Annotated[str, _one_of(PRESETS, "preset")] = "dcc-t"
+    """The preset to start from."""
     description: str | None = None
+    """Shown in the report, before the list of parts."""
 
     mean: Annotated[str | None, _one_of(parts.MEANS, "mean")] = None
+    """The model of each asset's mean."""
     mean_lags: int | None = Field(default=None, ge=1, le=5)
+    """The most lags to try: 5 for `ar-bic` and 2 for `arma-aicc` if unset."""
     variance: Annotated[str | None, _one_of(parts.VARIANCES, "variance")] = None
+    """The model of each asset's variance."""
     variance_lags: int | None = Field(default=None, ge=1, le=3)
+    """The most lags of each kind that `gjr-bic` tries; 2 if unset."""
     decay: float | None = Field(default=None, ge=0.5, lt=1)
+    """Of an `ewma` variance, and of the presets `ewma` and `ewma-covariance`; 0.94 if unset."""
     innovations: Annotated[str | None, _one_of(parts.INNOVATIONS, "distribution")] = None
+    """The distribution of each asset's standardised residuals."""
     tail_share: float | None = Field(default=None, ge=0.01, le=0.25)
+    """The share in each tail of `kernel-pareto`; 0.1 if unset."""
     likelihood: Annotated[str | None, _one_of(parts.LIKELIHOODS, "likelihood")] = None
+    """The density by which the mean and variance are fitted."""
 
     copula: Annotated[
         str | None, _one_of([NONE, *parts.FAMILIES, *parts.WHOLE_COPULAS], "copula")
     ] = None
+    """`gaussian`, `t`, `grouped-t` or `none`, which take a `correlation`; `deco-moving-t`; or the
+    name of a score-driven, pair or vine preset."""
     correlation: Annotated[str | None, _one_of(parts.CORRELATIONS, "correlation")] = None
+    """How the correlations move."""
     pairs: Annotated[str | None, _one_of(["neighbours", "all"], "choice of pairs")] = None
+    """`"neighbours"` or `"all"`: the pairs of assets on which a DCC is fitted."""
     degrees_fit: Annotated[str | None, _one_of(["pairs", "full"], "way to fit")] = None
+    """`"pairs"` or `"full"`: how the degrees of freedom of a t or grouped t copula, or of t shocks,
+    are fitted."""
 
     portfolio_tails: Annotated[str | None, _one_of([NONE, "pareto", "t"], "tail")] = None
+    """`"none"`, `"pareto"` or `"t"`: a distribution to fit to the portfolio's simulated return."""
     degrees: float | None = Field(default=None, ge=2.1, le=300)
+    """The degrees of freedom of that t."""
     days: int | None = Field(default=None, ge=30)
+    """The past days that `hs` uses; 500 if unset."""
     block_days: int | None = Field(default=None, ge=1)
+    """The length of the runs that `block-bootstrap` replays; 20 if unset."""
 
     @model_validator(mode="after")
     def _parts_combine(self) -> Self:

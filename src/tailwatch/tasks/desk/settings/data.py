@@ -19,29 +19,49 @@ class LevelSource(Source):
     """Rates, spreads or volatilities, laid out as prices are."""
 
     unit: Literal["percent", "fraction", "basis-points"] | None = None
-    are_prices: bool = True  # however many are negative
+    """Unset, it is percent, but volatilities below 2 are fractions. Numbers that do not fit their
+    unit are refused."""
+    are_prices: bool = True
+    """Always true here, since a rate or a spread may be negative."""
 
 
 class CurveSource(LevelSource):
     currency: Annotated[str, AfterValidator(_currency_code)]
+    """The curve's currency. Each currency has one curve."""
     kind: Literal["par", "zero"]
-    frequency: Literal[1, 2, 4] | None = None  # of a par curve's coupons
+    """Par yields are bootstrapped. Zero rates are continuous, on actual/365."""
+    frequency: Literal[1, 2, 4] | None = None
+    """Coupons a year behind par yields. Unset, 2 for USD, GBP, JPY, CAD, AUD and NZD, else 1."""
 
 
 class Data(Table):
     prices: Many[Source] = ()
+    """The sources of prices or returns. Required, unless the desk holds only bonds."""
     assets: str | None = None
-    aliases: dict[str, str] = Field(default_factory=dict)  # from positions' names to prices'
+    """The assets file, which says what each asset is."""
+    aliases: dict[str, str] = Field(default_factory=dict)
+    """Names in positions files, each with its name in the prices: `{ "BRKB" = "BRK-B" }`."""
     corrections: str | None = None
+    """The file in which you accept, replace or drop prices."""
     currency: Annotated[str, AfterValidator(_currency_code)] | None = None
+    """The base currency, in which all is reported. Unset, it is the assets' one currency."""
     rates: Many[Source] = ()
+    """The sources of exchange rates."""
     market_values: Many[Source] = ()
+    """The sources of dated market values in the base currency, laid out as prices are."""
     curves: Many[CurveSource] = ()
+    """The sources of yield curves, which bonds, options and forwards need."""
     spreads: Many[LevelSource] = ()
+    """The sources of credit spreads."""
     volatilities: Many[LevelSource] = ()
+    """The sources of implied volatilities."""
     calendar: str | None = None
+    """An exchange's code, such as `"XNYS"`, or `"24/7"`. Unset, the prices tell the trading
+    days."""
     synchronise: bool = False
+    """Whether the models allow for markets that close hours apart."""
     max_unpriced: float = Field(default=0.1, ge=0, le=1)
+    """The share of a portfolio's gross exposure that may lack a price."""
 
     @model_validator(mode="after")
     def _has_a_market(self) -> Self:

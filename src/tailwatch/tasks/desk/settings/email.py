@@ -33,16 +33,27 @@ def _words(given: object) -> object:
 
 class Email(Table):
     host: str = Field(pattern=r"^[\w.:-]+$")
+    """The SMTP server."""
     port: int | None = Field(default=None, ge=1, le=65535)
+    """Unset, it is 587, 465 or 25, by `security`."""
     security: Literal["starttls", "tls", "none"] = "starttls"
+    """The certificate is always verified, and no password is sent in the clear."""
     sender: Address
+    """An address, as `"risk@example.com"` or `"Risk desk <risk@example.com>"`."""
     to: Many[Address] = ()
+    """Who gets the reports. Required, unless portfolios name their own readers."""
     alerts_to: Many[Address] = ()
+    """Who is told of failures. Unset, those in `to`, or else every portfolio's readers."""
     username: str | None = None
+    """For the login. Unset, it is the sender's address."""
     password_env: str = Field(default="TAILWATCH_SMTP_PASSWORD", pattern=r"^[A-Za-z_]\w*$")
+    """The environment variable that holds the password. If that is empty, there is no login."""
     token_command: Annotated[Many[str], BeforeValidator(_words)] = ()
+    """A command that prints an OAuth access token, to log in with in place of a password."""
     ca_file: str | None = None
+    """The certificate of a private authority. Unset, the system's authorities are trusted."""
     timeout: float = Field(default=30.0, gt=0, le=600)
+    """Seconds to wait for the server, and for `token_command`."""
 
     @model_validator(mode="before")
     @classmethod

@@ -53,15 +53,25 @@ def _known_measure(given: str) -> str:
 
 class Limit(Table):
     measure: Annotated[str, AfterValidator(_known_measure)]
+    """What is limited."""
     max: float | None = Field(default=None, gt=0)
+    """The maximum, as a fraction of net asset value. For `relative-var` it is a multiple."""
     max_amount: float | None = Field(default=None, gt=0)
+    """The maximum in the base currency, in place of `max`."""
     amber: float = Field(default=0.8, gt=0, le=1)
+    """The share of the maximum from which the limit is amber."""
     confidence: Confidence = 0.99
+    """The level of a VaR or ES."""
     horizon: int = Field(default=1, ge=1, le=260)
+    """Its trading days ahead."""
     by: str = "asset"
+    """For concentration: `"asset"`, or a column of the assets file such as `"sector"`."""
     exclude: Many[str] = ()
+    """Assets or groups that do not count: `["IEF", "sector:Government"]`."""
     stress: str | None = None
+    """For a limit on stress: the NAME of a `[stress.NAME]` table."""
     name: str | None = Field(default=None, min_length=1)
+    """What the report calls the limit."""
 
     @model_validator(mode="before")
     @classmethod
@@ -115,11 +125,18 @@ class StressTest(Table):
     """Shocks, a stretch of the past, or a loss whose most likely cause is wanted."""
 
     shocks: dict[str, Annotated[float, Field(ge=-1)]] = Field(default_factory=dict)
+    """By asset, group or factor, its move: `{ "fx:EUR" = -0.10 }`."""
     others: Literal["flat", "follow"] | None = None
+    """Whether what is not shocked stays flat, or follows as it has in the past. Unset, it goes by
+    the kind of shock."""
     first: Day | None = Field(default=None, alias="from")
+    """The close at which a stretch of the past begins."""
     last: Day | None = Field(default=None, alias="to")
+    """The close at which it ends."""
     loss: float | None = Field(default=None, gt=0, lt=1)
+    """A loss whose likeliest cause is wanted, as a fraction of net asset value."""
     loss_amount: float | None = Field(default=None, gt=0)
+    """The same in the base currency."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -17,26 +17,52 @@ _NOT_FOR_EQUAL_ES = {
 
 class Mandate(Table):
     optimise: Objective | None = None
+    """The objective."""
     model: ModelName = "dcc-t"
+    """The model whose scenarios are optimised."""
     confidence: Confidence = 0.975
+    """The level of the ES or VaR in the objective."""
     horizon: int = Field(default=1, ge=1, le=260)
+    """Its trading days ahead."""
     expected_returns: Literal["zero", "model"] | dict[str, float] = "zero"
+    """Or a table of returns over the horizon, such as `{ AAPL = 0.0004 }`, in which a missing asset
+    has zero."""
     target_return: float | None = None
+    """The least expected return over the horizon, before costs."""
     target_too_high: Literal["fail", "nearest"] = "fail"
+    """If no weights within the constraints reach the target, `"nearest"` takes those that expect
+    most."""
     omega_threshold: float = 0.0
+    """The return that parts gains from losses, for `max-omega`."""
 
     min_weight: float = Field(default=0.0, ge=-100, le=1)
+    """The least weight of each asset. A negative one allows shorts."""
     max_weight: float = Field(default=1.0, gt=0, le=100)
+    """The greatest weight of each asset."""
     bounds: dict[str, _Range] = Field(default_factory=dict)
+    """Least and most, for an asset or for the sum of a group: `{ "sector:Energy" = [0, 0.1] }`.
+    `"sector:*"` bounds each sector, but not foreign cash or assets that have none."""
     max_gross: float | None = Field(default=None, gt=0)
+    """The most long plus short exposure."""
     max_turnover: float | None = Field(default=None, gt=0)
+    """The most purchases plus sales at one rebalancing."""
     cost: float = Field(default=0.0, ge=0, le=0.1)
+    """The cost of a purchase or sale, as a share of it."""
     cost_aversion: float = Field(default=1.0, ge=0, le=1000)
+    """A trade must save this many times its cost in ES; for `min-variance`, in normal 97.5% ES."""
     untradable: Many[str] = ()
+    """Assets or groups that keep their held weight."""
     rebalance_every: int = Field(default=1, ge=1)
+    """Trading days between choices, counted from `schedule.start`. Weights drift in between, and
+    the report says if they pass a bound."""
     lot_size: float | None = Field(default=None, gt=0)
+    """Shares or contracts in a lot. With `nav` as the budget, whole lots are picked that leave less
+    cash than the dearest lot."""
     start_from: str | None = None
+    """A held portfolio. Each choice then starts from its weights of that day, and keeps its cash
+    and whatever cannot be modelled."""
     trade_delay: int = Field(default=1, ge=0, le=20)
+    """In the track record, the closes between a choice and its trades."""
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

@@ -47,10 +47,15 @@ def _with_standard_errors(model: Any) -> Any:
 
 class Models(Table):
     define: Annotated[dict[str, Composed], AfterValidator(_new_names)] = Field(default_factory=dict)
+    """Your own models, each in a table `[models.define.NAME]`."""
     run: Many[ModelName] = ("dcc-t", "deco-t", "fhs", "ewma", "hs")
+    """The models that forecast and are backtested beside the headline."""
     headline: ModelName = HOUSE
-    copula: ModelName = "dcc-t"  # on which house rests
+    """The model on page one. It always runs. `tailwatch init` writes `"joint"`."""
+    copula: ModelName = "dcc-t"
+    """The copula on which `house` rests. It also explains a headline that has no scenarios."""
     standard_errors: bool = False
+    """Whether the view `parameters` gets the standard errors of the margins."""
 
     @field_validator("run", "headline", "copula")
     @classmethod

@@ -29,6 +29,7 @@ class PnlSource(FileOptions):
     """Each day's actual profit and loss, in the base currency."""
 
     column: Column | None = None
+    """The column of amounts."""
 
 
 _NOT_WEIGHTS = {"nav", "max_age_days", "benchmark", "limits", "to", "pnl", "trade_delay", "add_on"}
@@ -38,19 +39,37 @@ _OF_SORTS = {"fifth", "within", "market_index"}
 
 class Portfolio(Mandate):
     weights: Literal["equal", "value", "beta", "coskewness", "cokurtosis"] | None = None
+    """A rule. `value` goes by the market values known on each year's first trading day. The last
+    three are sorts."""
     fifth: Literal["high-minus-low", "high", "low"] = "high-minus-low"
+    """Of a sort: which fifth of the assets is held. `high-minus-low` is 100% long and 100%
+    short."""
     within: Literal["equal", "value"] = "equal"
+    """Of a sort: the weights inside a fifth. `value` needs `data.market_values`."""
     market_index: str | None = None
+    """Of a sort: the series that is the market, and is left out. Unset, the market is the assets'
+    mean return."""
     positions: PositionsSource | None = None
+    """A file, folder, glob or list of positions."""
     members: Annotated[Many[str], Field(min_length=1)] | None = None
+    """The portfolios whose sum this is."""
     max_age_days: int = Field(default=7, ge=0)
+    """Positions that are older than this are called out on page one."""
     nav: float | None = Field(default=None, gt=0)
+    """Net asset value: a number, or a file of dates and amounts. Unset, it is the sum of the
+    positions, cash included."""
     nav_file: PnlSource | None = None  # `nav`, where it is given as a file of dated amounts
     pnl: PnlSource | None = None
+    """A file of each day's actual profit and loss, for the regulatory counts."""
     benchmark: str | None = None
+    """Another portfolio, against which beta, tracking error and relative VaR are measured."""
     add_on: bool | None = None
+    """Whether `joint` adds its add-on for optimised weights. Unset, only an optimised portfolio has
+    it."""
     limits: Many[Limit] = ()
+    """The portfolio's limits."""
     to: Many[Address] | None = None
+    """Who gets its report, in place of `email.to`. `[]` sends it to nobody."""
 
     @property
     def wants_add_on(self) -> bool:

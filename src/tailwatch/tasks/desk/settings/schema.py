@@ -54,8 +54,14 @@ def _cron_line(line: str) -> str:
 
 class Schedule(Table):
     start: Day | None = None
+    """The first day to forecast from. Refits are counted from it, and the warehouse remembers it.
+    Unset, it is 500 trading days before the first run's last day, or as early as `min_history`
+    allows."""
     cron: Annotated[str, AfterValidator(_cron_line)] = "30 22 * * 1-5"
+    """When the night is due. Forms on which schedulers disagree are refused: `LW`, `5L`, and days
+    such as `*/2` or `5#2` unless the other day field is `*`."""
     timezone: Zone = "UTC"
+    """The zone of `cron`, such as `"Europe/London"`."""
 
 
 def _window(given: Any) -> Any:
@@ -71,10 +77,16 @@ def _window(given: Any) -> Any:
 
 class Estimation(Table):
     window: Annotated[int | Literal["expanding"], BeforeValidator(_window)] = 1500
+    """The number of returns behind each fit, or all there are if the history is shorter.
+    `"expanding"` always takes all."""
     min_history: int = Field(default=250, ge=30)
+    """The fewest returns that a fit may have."""
     refit_every: int = Field(default=50, ge=1)
+    """Trading days between refits. Volatility and correlation are still updated daily."""
     scenarios: int = Field(default=10_000, ge=100, le=1_000_000)
+    """Simulated scenarios a day, from 100 to 1,000,000."""
     seed: int = Field(default=1, ge=0)
+    """The random draws depend on this, the model and the refit date."""
 
     @property
     def definition(self) -> str:
@@ -100,7 +112,10 @@ class Estimation(Table):
 
 class Report(Table):
     disclaimer: str | None = None
+    """A line that is shown on every report."""
     volume_share: float = Field(default=0.2, gt=0, le=1)
+    """The share of a day's volume that you can trade, for the days that a position takes to
+    sell."""
 
 
 def _cluster(address: str) -> str:
@@ -111,6 +126,8 @@ def _cluster(address: str) -> str:
 
 class Compute(Table):
     dask: Annotated[str, AfterValidator(_cluster)] | None = None
+    """A Dask scheduler's address, or `"local"` for a process on each core. Unset, this machine does
+    the work with threads, and a long backfill with processes."""
 
 
 class Settings(Table):

@@ -62,18 +62,35 @@ class FileOptions(Table):
     """How a file becomes a table. What is not set is worked out."""
 
     path: str = Field(min_length=1)
+    """A file, folder or glob. For prices and other series, also a URL or `yahoo:`."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """Such as `"cp1250"`. Unset: a byte-order mark, UTF-8, UTF-16, or the Windows code page in
+    which the text spells words."""
     separator: Annotated[str, AfterValidator(_one_character)] | None = None
+    """One character, `"tab"` or `"space"`. Unset: a tab, semicolon, bar, comma or spaces, or what a
+    first line `sep=;` says."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark. Unset, it is the one that fits the table's numbers."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Of day, month and year. Unset, it is the one order that fits every date."""
     date_format: Annotated[str, AfterValidator(_whole_date)] | None = None
-    header_row: int | None = Field(default=None, ge=0)  # its line; 0 if there is no header
+    """A `strptime` format such as `"%d.%m.%Y"`, or `"excel"` for day numbers."""
+    header_row: int | None = Field(default=None, ge=0)
+    """The header's line, or 0 if there is none. Unset, it is found below any titles."""
     last_row: int | None = Field(default=None, ge=1)
+    """The table's last line. Unset, footers and totals are left out."""
     sheet: str | None = None
-    member: str | None = None  # a name or glob inside a zip archive
+    """A workbook's sheet. Unset, the one visible sheet with a table. For prices, `"*"` reads a
+    sheet for each asset."""
+    member: str | None = None
+    """A name or glob inside a zip archive. Unset, every table in it is read."""
     missing: Many[str] = ()
+    """More marks of a missing value, beside an empty cell, `.`, `-`, `NA`, `N/A`, `null`, `#N/A`
+    and the like."""
     date_column: Column | None = None
+    """The column of dates. Unset, it is found by its heading and content."""
     asset_column: Column | None = None
+    """The column of asset names, likewise."""
 
     @model_validator(mode="before")
     @classmethod
@@ -85,23 +102,41 @@ class Source(FileOptions):
     """Prices, returns or exchange rates: a path, a glob, a URL or `yahoo:`."""
 
     price_column: Column | None = None
+    """The price from which returns are taken. Unset, the adjusted close is preferred."""
     close_column: Column | None = None
+    """The traded close, at which quantities are valued."""
     split_column: Column | None = None
+    """New shares for each old one."""
     layout: Literal["wide", "long", "single"] | None = None
-    columns: Many[str] = ()  # of a wide file: the only ones to read
-    asset: str | None = Field(default=None, min_length=1)  # the name of a file's one series
-    timezone: Zone | None = None  # the market's
+    """The table's shape. Use `"single"` if the one column's heading is not the asset's name."""
+    columns: Many[str] = ()
+    """The only assets to read from a wide file."""
+    asset: str | None = Field(default=None, min_length=1)
+    """The name of a file's one series. Unset, it is the file's name without its ending."""
+    timezone: Zone | None = None
+    """The market's zone, for times that are written in another. Unset, the day is the one
+    written."""
     returns: Literal["percent", "fraction"] | None = None
-    are_prices: bool = False  # although they look like returns
+    """The file holds simple returns in this unit. -99.99, -999 and -9999 then mean missing."""
+    are_prices: bool = False
+    """Read a file that is refused because it looks like returns: often negative, or with `%`."""
 
-    per: str | None = None  # values are units of the column's currency for one of this
-    quoted_in: str | None = None  # values are the price of the column's currency in this
+    per: str | None = None
+    """For rates headed by one currency: each is so many units of it for one of this currency."""
+    quoted_in: str | None = None
+    """For rates headed by one currency: each is its price in this currency."""
 
     assets: Many[str] = ()
+    """The names for `{asset}` in a URL, one download each; or Yahoo's symbols."""
     token_env: Annotated[str, AfterValidator(_variable_name)] | None = None
+    """The environment variable that holds a token. It replaces `{token}` in the URL, or else is
+    sent as `Authorization: Bearer`."""
     token_header: Annotated[str, AfterValidator(_header_name)] | None = None
+    """Another header for the token, such as `"X-API-Key"` or `"Authorization: Token"`."""
     timeout: float = Field(default=30.0, gt=0, le=3600)
+    """Seconds of silence that end a download. A whole download may take ten times as long."""
     retries: int = Field(default=3, ge=0, le=10)
+    """Further tries, after 1, 2, 4, ... seconds, or as `Retry-After` asks, up to 120."""
 
     @property
     def is_url(self) -> bool:
@@ -141,25 +176,48 @@ class PositionsSource(FileOptions):
     """Holdings: a file, a folder, a glob, or a list of these."""
 
     quantity_column: Column | None = None
+    """The column of shares, contracts or face values."""
     value_column: Column | None = None
+    """The column of market values."""
     weight_column: Column | None = None
+    """The column of weights."""
     side_column: Column | None = None
+    """The column that says long or short."""
     kind_column: Column | None = None
+    """The column that says what kind of holding a line is."""
     currency_column: Column | None = None
+    """The column of currencies."""
     notional_column: Column | None = None
+    """The column of futures' notionals."""
     multiplier_column: Column | None = None
+    """The column of contract sizes."""
     weights_in: Literal["percent", "fraction"] | None = None
-    scale: float | None = Field(default=None, gt=0)  # 1000 if values are in thousands
-    dated: bool = True  # False: no date in the file is the date of the holdings
-    kinds: dict[str, Kind] = Field(default_factory=dict)  # by a line's label or its asset
-    where: dict[str, Many[Cell]] = Field(default_factory=dict)  # by column, the lines to read
+    """The unit of the weights."""
+    scale: float | None = Field(default=None, gt=0)
+    """1000 if the values are in thousands."""
+    dated: bool = True
+    """`false` if no date in the file or its name is that of the positions."""
+    kinds: dict[str, Kind] = Field(default_factory=dict)
+    """By asset or label, what its lines are: `{ "Sweep" = "cash" }`."""
+    where: dict[str, Many[Cell]] = Field(default_factory=dict)
+    """By column, the value or values to read: `{ portfolio = "growth" }`. The key `account` also
+    matches the title above a table."""
     unused_columns: Many[Column] = ()
-    holds: Literal["quantity", "value", "weight"] | None = None  # with a column for each asset
-    lots: Literal["add", "skip"] | None = None  # lines that add up to another of their holding
-    spread: str | None = None  # for bonds that name none, and are no government's
-    trades: bool = False  # the lines are all the trades ever made
-    same_day: Literal["add", "last"] | None = None  # of several files
-    keep: bool = True  # False: earlier deliveries are not used
+    """Columns to pass over."""
+    holds: Literal["quantity", "value", "weight"] | None = None
+    """What the numbers are, in a file that has a column for each asset."""
+    lots: Literal["add", "skip"] | None = None
+    """What to do with lines that add up to another line of their holding."""
+    spread: str | None = None
+    """The credit spread of bonds that name none, unless their line says that they are a
+    government's."""
+    trades: bool = False
+    """`true` if the lines are all the trades ever made. They are added up, with no regard to splits
+    or cash."""
+    same_day: Literal["add", "last"] | None = None
+    """Whether several files of one day are added, or the last by name counts."""
+    keep: bool = True
+    """`false` uses only what the files hold now, and no earlier delivery."""
     also: tuple["PositionsSource", ...] = ()  # the rest of a list
 
     @model_validator(mode="before")
