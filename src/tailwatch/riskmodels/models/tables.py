@@ -13,6 +13,8 @@ N_CELLS = 2048
 SPREAD = 3.0
 # Whatever the volatility, a simulated price neither falls nor rises more than a hundredfold.
 LOG_RETURN_BOUND = float(np.log(100.0))
+_SERIES = (-1 / 30, 1 / 630, -1 / 12_600, 1 / 249_480, -691 / 3_405_402_000)
+_EXPM1 = tuple(np.float32([0.5, 1, 3, 6, LOG_RETURN_BOUND, np.log(2.0) / 2, *_SERIES]))
 
 
 def latent_grid() -> FloatArray:
@@ -26,10 +28,30 @@ def return_tables(
     innovation_tables: SingleArray, means: FloatArray, volatilities: FloatArray
 ) -> SingleArray:
     """One day's simple returns on the grid, so that no scenario needs an exponential."""
-    tables = innovation_tables * volatilities.astype(np.float32)[:, None]
-    tables += means.astype(np.float32)[:, None]
-    np.clip(tables, -LOG_RETURN_BOUND, LOG_RETURN_BOUND, out=tables)
-    return np.asarray(np.expm1(tables, out=tables))
+    tables = np.empty_like(innovation_tables)
+    _fill(innovation_tables, means.astype(np.float32), volatilities.astype(np.float32), tables)
+    return tables
+
+
+@kernel
+def _fill(
+    innovations: SingleArray, means: SingleArray, volatilities: SingleArray, tables: SingleArray
+) -> None:
+    """expm1 as fdlibm has it near zero. Written out, it vectorises; the library does the rest."""
+    half, one, three, six, bound, reach, q1, q2, q3, q4, q5 = _EXPM1
+    for asset in range(len(tables)):
+        mean, volatility = means[asset], volatilities[asset]
+        given, table = innovations[asset], tables[asset]
+        for cell in range(len(table)):
+            x = given[cell] * volatility + mean
+            square = x * (half * x)
+            r = one + square * (q1 + square * (q2 + square * (q3 + square * (q4 + square * q5))))
+            t = three - r * (half * x)
+            table[cell] = x - (x * (square * ((r - t) / (six - x * t))) - square)
+        for cell in range(len(table)):
+            x = given[cell] * volatility + mean
+            if abs(x) > reach:
+                table[cell] = np.expm1(min(max(x, -bound), bound))
 
 
 def look_up(tables: SingleArray, latent: SingleArray, n_scenarios: int) -> FloatArray:
