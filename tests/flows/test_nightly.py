@@ -8,6 +8,7 @@ from tailwatch.errors import InputError, TransientError
 from tests.desks import EQUAL, QUICK, TrialDesk, assert_same, contents, quick_desk, simulated_prices
 from tests.forks import cluster_that_loses_a_worker
 from tests.mail_server import MailServer
+from tests.tasks.books import test_instruments as firm
 from tests.vendor import vendor
 
 pytestmark = pytest.mark.usefixtures("prefect_server", "no_reports")
@@ -54,16 +55,26 @@ PRICES = simulated_prices(260)
 
 
 def test_a_cluster_gives_one_machines_numbers_although_a_worker_is_killed(tmp_path):
-    alone = TrialDesk.make(tmp_path / "alone", PRICES, SETTINGS)
+    """With bonds, options and a forward, in a firm and its members, through two blocks."""
+    settings = firm.SETTINGS.replace("[schedule]", "refit_every = 2\n[schedule]")
+    settings = settings.replace('"house", "hs", "ewma"', '"hs"')
+
+    def desk(name, more=""):
+        return TrialDesk.make(tmp_path / name, PRICES, settings + more, firm.DATA, **firm.files())
+
+    alone = desk("alone")
     alone.run()
+    expected = contents(alone)
+    assert {"bond", "option"} <= set(expected["holdings"]["kind"])
+    assert set(expected["member_contributions"]["member"]) == {"book", "cash"}
     with cluster_that_loses_a_worker(last_job=3) as (setting, worker):
-        flow, direct = (TrialDesk.make(tmp_path / n, PRICES, SETTINGS + setting) for n in "ab")
+        flow, direct = desk("flow", setting), desk("direct", setting)
         direct.run()
         assert not worker.is_alive()
         outcome = flow.command("run")
         assert outcome.status == 0, outcome.err
-    assert_same(contents(flow), contents(alone))
-    assert_same(contents(direct), contents(alone))
+    assert_same(contents(flow), expected)
+    assert_same(contents(direct), expected)
 
 
 @pytest.mark.parametrize("flags", [["--direct"], []], ids=["direct", "flow"])

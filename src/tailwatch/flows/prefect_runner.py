@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from prefect import State, task
@@ -9,7 +10,7 @@ from prefect.cache_policies import NO_CACHE
 
 from tailwatch.errors import TransientError
 from tailwatch.tasks.desk.workers.cluster import dask_client, result_of, worker_threads
-from tailwatch.tasks.desk.workers.jobs import Calls, Executor, attempt_on_worker, available_cores
+from tailwatch.tasks.desk.workers.jobs import Call, Executor, attempt_on_worker, available_cores
 from tailwatch.tasks.desk.workers.steps import Steps
 
 
@@ -43,21 +44,15 @@ def prefect_steps(retry_seconds: Sequence[float]) -> Steps:
 def prefect_executor(address: str | None) -> Iterator[Executor]:
     """Each call is a partial, into which Prefect does not walk as it does through arguments."""
     if address is None:
-
-        def here(calls: Calls) -> list[Any]:
-            futures = [_named(label).submit(work) for label, work in calls]
-            return [future.result() for future in futures]
-
-        yield Executor(available_cores(), here)
+        yield Executor(available_cores(), lambda label, work: _named(label).submit(work).result)
         return
     with dask_client(address) as client:
         from prefect_dask.task_runners import DaskTaskRunner
 
         with DaskTaskRunner(address=client.scheduler.address) as cluster:
 
-            def there(calls: Calls) -> list[Any]:
-                futures = [cluster.submit(_named(label), {"work": work}) for label, work in calls]
-                return [result_of(future, client) for future in futures]
+            def there(label: str, work: Call) -> Call:
+                return partial(result_of, cluster.submit(_named(label), {"work": work}), client)
 
             yield Executor(worker_threads(client), there, attempt_on_worker)
 

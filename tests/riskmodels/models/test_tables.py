@@ -33,3 +33,9 @@ def test_a_unit_variance_t_margin_keeps_its_var_under_another_latent_t():
 def test_no_draw_or_volatility_takes_a_price_to_zero_or_infinity():
     found = simulate(latent_grid().clip(-20, 20), np.array([3e38, 1e9, 5.0]), 50.0)
     np.testing.assert_allclose(found, [99] * 3 + [-0.99] * 3, rtol=1e-5)
+
+
+def test_a_days_table_is_the_exponential_to_the_last_bits_of_single_precision():
+    logs = np.outer([1e-9, 1e-3, 0.4, 4.6], np.linspace(-1, 1, 999)).astype(np.float32)
+    found = return_tables(logs, np.zeros(4), np.ones(4))
+    np.testing.assert_allclose(found, np.expm1(logs.astype(np.float64)), rtol=2e-7)

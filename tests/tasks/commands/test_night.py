@@ -212,6 +212,7 @@ def test_a_backfill_in_processes_gives_the_numbers_of_one_in_threads(tmp_path, m
     threads, processes = (TrialDesk.make(tmp_path / name, settings=QUICK) for name in "ab")
     threads.run()
     monkeypatch.setattr("tailwatch.tasks.forecast.catch_up.LONG_BACKFILL", 1)
+    monkeypatch.setattr("tailwatch.tasks.desk.workers.processes.HERE", 0)
     monkeypatch.setattr(
         "tailwatch.tasks.forecast.fits.FitJob.run", None
     )  # only here, not in a new process

@@ -101,11 +101,12 @@ class Constraints:
             sized.append((np.zeros(n_assets), self.max_gross, 0.0))
         units = np.array([1.0, *(np.abs(row.coefficients).max() or 1.0 for row in self.rows)])
         sums = np.array([np.ones(n_assets), *(row.coefficients for row in self.rows)])
-        blocks = [[sparse.csr_array(sums / units[:, None]), *[None] * len(sized)]]
+        blocks = [[_sparse(sums / units[:, None]), *[None] * len(sized)]]
         lower = [np.array([self.budget, *(row.lower for row in self.rows)]) / units]
         upper = [np.array([self.budget, *(row.upper for row in self.rows)]) / units]
-        identity, unbounded = sparse.eye_array(n_assets), np.full(n_assets, np.inf)
+        unbounded = np.full(n_assets, np.inf)
         for place, (centre, cap, _) in enumerate(sized):
+            identity = sparse.eye_array(n_assets)
             before, after = [None] * place, [None] * (len(sized) - place - 1)
             blocks += [[sign * identity, *before, identity, *after] for sign in (1, -1)]
             blocks.append([None, *before, sparse.csr_array(np.ones((1, n_assets))), *after])
@@ -119,3 +120,10 @@ class Constraints:
             np.concatenate([self.caps, *[unbounded] * len(sized)]),
             np.repeat([0.0, *(cost for *_, cost in sized)], n_assets),
         )
+
+
+def _sparse(dense: FloatArray) -> sparse.csr_array:
+    """Several times as fast as scipy's own way, which shows in a daily backtest."""
+    rows, columns = np.nonzero(dense)
+    starts = np.searchsorted(rows, np.arange(len(dense) + 1))
+    return sparse.csr_array((dense[rows, columns], columns, starts), dense.shape)

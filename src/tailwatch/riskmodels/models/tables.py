@@ -14,7 +14,7 @@ SPREAD = 3.0
 # Whatever the volatility, a simulated price neither falls nor rises more than a hundredfold.
 LOG_RETURN_BOUND = float(np.log(100.0))
 _SERIES = (-1 / 30, 1 / 630, -1 / 12_600, 1 / 249_480, -691 / 3_405_402_000)
-_EXPM1 = tuple(np.float32([0.5, 1, 3, 6, LOG_RETURN_BOUND, np.log(2.0) / 2, *_SERIES]))
+_EXPM1 = tuple(map(np.float32, (0.5, 1, 3, 6, LOG_RETURN_BOUND, np.log(2.0) / 2, *_SERIES)))
 
 
 def latent_grid() -> FloatArray:

@@ -1,13 +1,16 @@
 """Making the missing forecasts: hold, allocate and forecast, a few blocks at a time."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from datetime import date
+from itertools import islice
 from typing import Any
 
 from tailwatch.riskmodels.validation.health import Examinable
+from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.stored import store_books
 from tailwatch.tasks.desk.faults import FAULT, Failure, fault
-from tailwatch.tasks.desk.workers.jobs import Executor
+from tailwatch.tasks.desk.workers.jobs import Executor, Job, Script, results_of
 from tailwatch.tasks.desk.workers.processes import in_processes
 from tailwatch.tasks.desk.workers.progress import progress
 from tailwatch.tasks.forecast.add_on import with_add_ons
@@ -40,46 +43,75 @@ def catch_up(
         if n_days >= LONG_BACKFILL and executor.workers > 1 and not days.settings.compute.dask:
             executor = stack.enter_context(in_processes(executor))
         advance = stack.enter_context(progress("Forecasting", n_days))
-        for first in range(0, len(plans), size):
-            wave = Wave(days, plans[first : first + size], executor, first + size >= len(plans))
-            with db.transaction():  # an interrupted run goes on from the last whole wave
-                wave.hold(portfolios.held)
-                rows = allocate(wave, portfolios.optimisers)
-                rows += forecast(wave, set(last_days.values()))
-                wave.store_books(portfolios.held | portfolios.optimisers, run_id)
+        finished = executor.interleave(_scripts(days, plans, portfolios), size)
+        while batch := list(islice(finished, size)):
+            rows, books = Rows(), [book for wave, _ in batch for book in wave.new_books]
+            for _, own in batch:
+                rows += own
+            with db.transaction():  # an interrupted run goes on from the last whole batch
+                _store_books(days, books, portfolios, run_id)
                 rows.forecasts = with_add_ons(days, rows.forecasts, last_days, run_id)
                 rows.store(db, run_id)
-            days.fits.free_before(days.timeline.block(min(last_days.values())).fitted_on)
             faults += [each for each in rows.notices if each.kind == FAULT]
-            advance(sum(len(each.days()) for each in wave.plans))
+            advance(sum(len(wave.plan.days()) for wave, _ in batch))
     return faults
 
 
-def allocate(wave: Wave, optimisers: Mapping[str, Optimiser]) -> Rows:
-    """All blocks at once where possible, then in date order what needs the day before."""
+def _scripts(
+    days: RiskDays, plans: Sequence[BlockPlan], portfolios: OpenPortfolios
+) -> Iterator[Script[tuple[Wave, Rows]]]:
+    reviewed, wave = set(portfolios.last_days.values()), None
+    first_eve = days.market.day_before(min(reviewed))
 
-    def lacking(plans: Sequence[BlockPlan]) -> list[tuple[Optimiser, BlockPlan]]:
-        pairs = [(optimiser, each) for each in plans for optimiser in optimisers.values()]
-        return [pair for pair in pairs if wave.days_without_book(pair[0].name, pair[1])]
+    def work(wave: Wave) -> Script[tuple[Wave, Rows]]:
+        wave.hold(portfolios.held)
+        rows = yield from allocate(wave, portfolios.optimisers)
+        rows += yield from forecast(wave, reviewed)
+        if wave.plan.block.dates[-1] < first_eve:
+            days.fits.free(wave.plan.block.fitted_on)
+        return wave, rows
 
-    wanted = lacking(wave.plans)
-    found = wave.fit([(optimiser.scope, each) for optimiser, each in wanted])
-    free = [pair for pair in wanted if not pair[0].mandate.follows_itself]
-    found.notices += [each for each in _optimise(wave, free) if each.kind != FAULT]
-    for each in wave.plans:
-        found.notices += _optimise(wave, lacking([each]))
+    for each in plans:
+        is_latest = each is plans[-1] or not reviewed.isdisjoint(each.block.dates)
+        yield work(wave := Wave(days, each, is_latest, wave))
+
+
+def _store_books(
+    days: RiskDays, books: Sequence[Book], portfolios: OpenPortfolios, run_id: int
+) -> None:
+    for name, source in (portfolios.held | portfolios.optimisers).items():
+        if own := [book for book in books if book.portfolio == name]:
+            about = {"kind": source.kind, "description": source.description}
+            definition = days.settings.portfolios[name].definition
+            store_books(days.db, own, run_id, definition=definition, **about)
+
+
+def allocate(wave: Wave, optimisers: Mapping[str, Optimiser]) -> Script[Rows]:
+    """Beside other blocks where possible. What needs the day before waits for it."""
+
+    def lacking() -> list[Optimiser]:
+        return [each for each in optimisers.values() if wave.days_without_book(each.name)]
+
+    found = yield from wave.fit(each.scope for each in lacking())
+    free = yield from _optimise(wave, [e for e in lacking() if not e.mandate.follows_itself])
+    found.notices += [each for each in free if each.kind != FAULT]
+    if lacking():
+        yield from wave.follow()
+        found.notices += yield from _optimise(wave, lacking())
+    wave.has_all_books, wave.before = True, None
     return found
 
 
-def _optimise(wave: Wave, wanted: Sequence[tuple[Optimiser, BlockPlan]]) -> list[Notice]:
-    jobs, notices = [], []
-    for optimiser, each in wanted:
-        days = wave.days_without_book(optimiser.name, each)
-        if isinstance(fit := wave.days.fits.get(optimiser.scope, each.block), Failure):
+def _optimise(wave: Wave, optimisers: Sequence[Optimiser]) -> Script[list[Notice]]:
+    jobs, notices, block = [], [], wave.plan.block
+    for optimiser in optimisers:
+        days = wave.days_without_book(optimiser.name)
+        if isinstance(fit := wave.days.fits.get(optimiser.scope, block), Failure):
             notices.append(fault(fit, days, optimiser.name))
         else:
-            jobs.append(optimiser.job(each.block, fit, days, wave.books))
-    for job, found in zip(jobs, wave.executor.map(jobs), strict=True):
+            jobs.append(optimiser.job(block, fit, days, wave.books))
+    results = yield from results_of(jobs)
+    for job, found in zip(jobs, results, strict=True):
         if isinstance(found, Failure):
             notices.append(fault(found, [day.as_of for day in job.days], job.name))
         else:
@@ -88,28 +120,25 @@ def _optimise(wave: Wave, wanted: Sequence[tuple[Optimiser, BlockPlan]]) -> list
     return notices
 
 
-def forecast(wave: Wave, reviewed: Collection[date]) -> Rows:
+def forecast(wave: Wave, reviewed: Collection[date]) -> Script[Rows]:
     """The scenarios of the days to be reviewed, and of their eves, are handed on to those days."""
     days, settings = wave.days, wave.days.settings
     mandates = [each for each in settings.portfolios.values() if each.optimise]
     frontiers = {FitScope(each.model) for each in mandates if each.horizon == 1}
-    wanted = [
-        (scope, each, requests)
-        for each in wave.plans
-        for scope, requests in wave.requests(each).items()
-    ]
-    found, jobs = wave.fit([(scope, each) for scope, each, _ in wanted]), []
-    for scope, each, requests in wanted:
-        if isinstance(fit := days.fits.get(scope, each.block), Failure):
+    wanted, whole, jobs = wave.requests(), wave.plan.block, []
+    found = yield from wave.fit(wanted)
+    for scope, requests in wanted.items():
+        if isinstance(fit := days.fits.get(scope, whole), Failure):
             found.notices.append(fault(fit, list(requests), scope.portfolio, scope.model))
             continue
-        definition, block = settings.definition(scope.model), scope.narrowed(each.block)
+        definition, block = settings.definition(scope.model), scope.narrowed(whole)
         explains, levels = scope == days.attribution, settings.risk.confidence
         kept = {day for day in reviewed if day in requests and (explains or scope in frontiers)}
         kept |= {days.market.day_before(day) for day in kept if explains and day > block.fitted_on}
         jobs.append(ForecastJob(scope, definition, block, fit, requests, levels, explains, kept))
     checks = _health_jobs(days, jobs)
-    results: list[Any] = wave.executor.map([*jobs, *checks])
+    both: list[Job[Any]] = [*jobs, *checks]
+    results = yield from results_of(both)
     for check, rows in zip(checks, results[len(jobs) :], strict=True):
         if isinstance(rows, Failure):
             found.notices += check.notices(rows)

@@ -1,22 +1,22 @@
 """Fitting models on a block's window, each once."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 from tailwatch.riskmodels.margins.margin import MarginFit
 from tailwatch.riskmodels.models.copula_model import CopulaModel, CopulaModelFit
 from tailwatch.riskmodels.models.interface import Fit, Model
-from tailwatch.riskmodels.models.storage import dump_fit, load_fit
+from tailwatch.riskmodels.models.storage import load_fit
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.desk.settings.schema import Settings, short_hash
-from tailwatch.tasks.desk.workers.jobs import Executor, attempt
+from tailwatch.tasks.desk.workers.jobs import Script, attempt, results_of
 from tailwatch.tasks.forecast.plan import BlockPlan
 from tailwatch.tasks.forecast.rows import RowNamer, Rows
 from tailwatch.tasks.forecast.scopes import FitScope
 from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.fits import keep_fit, stored_fit
+from tailwatch.warehouse.fits import stored_fit
 
 
 @dataclass(frozen=True)
@@ -58,38 +58,30 @@ class FitCache:
             self._fits[scope, block.fitted_on] = attempt(job)
         return self._fits[scope, block.fitted_on]
 
-    def make(
-        self, wanted: Sequence[tuple[FitScope, BlockPlan]], executor: Executor, keep: bool
-    ) -> Rows:
-        """Side by side. Gives the new parameters and all notes. `keep` stores the latest fits."""
-        distinct = {(scope, plan.block.fitted_on): plan for scope, plan in wanted}
-        jobs = [
-            job
-            for (scope, _), plan in distinct.items()
-            if (job := self._lacking(scope, plan.block))
-        ]
-        found, latest = Rows(), {job.scope: job for job in jobs}
+    def make(self, scopes: Iterable[FitScope], plan: BlockPlan, keep: bool) -> Script[Rows]:
+        """Gives the new parameters and all notes; with `keep`, also the new fits to store."""
+        scopes, block, found = list(dict.fromkeys(scopes)), plan.block, Rows()
+        jobs = [job for scope in scopes if (job := self._lacking(scope, block))]
         # One job for each set of margins goes first, and the others take theirs from it.
-        first = {self.margin_key(job.scope, job.block.fitted_on): job for job in reversed(jobs)}
+        first = {self.margin_key(job.scope, block.fitted_on): job.scope for job in reversed(jobs)}
         for leads in (True, False):
-            stage = [job for job in jobs if any(job is each for each in first.values()) == leads]
-            fits = executor.map(list(map(self._with_known_margins, stage)))
+            stage = [job for job in jobs if (job.scope in first.values()) == leads]
+            fits = yield from results_of(list(map(self._with_known_margins, stage)))
             for job, fit in zip(stage, fits, strict=True):
-                self._fits[job.scope, job.block.fitted_on] = fit
+                self._fits[job.scope, block.fitted_on] = fit
         for job in jobs:
-            if not isinstance(fit := self.get(job.scope, job.block), Failure):
+            if not isinstance(fit := self.get(job.scope, block), Failure):
                 namer = RowNamer(job.block, job.scope.model, job.scope.portfolio)
                 found.parameters += namer.parameters(fit.parameters, job.definition)
-                if keep and latest[job.scope] is job:
-                    keep_fit(self.db, *job.key, dump_fit(fit))
-        for (scope, _), plan in distinct.items():
-            if not isinstance(fit := self.get(scope, plan.block), Failure):
-                namer = RowNamer(scope.narrowed(plan.block), scope.model, scope.portfolio)
+                found.fits += [(job.key, fit)] * keep
+        for scope in scopes:
+            if not isinstance(fit := self.get(scope, block), Failure):
+                namer = RowNamer(scope.narrowed(block), scope.model, scope.portfolio)
                 found.notices += namer.notices(fit.notes, plan.days())
         return found
 
-    def free_before(self, day: date) -> None:
-        for key in [key for key in self._fits if key[1] < day]:
+    def free(self, fitted_on: date) -> None:
+        for key in [key for key in self._fits if key[1] == fitted_on]:
             del self._fits[key]
 
     def margin_key(self, scope: FitScope, fitted_on: date) -> Hashable:

@@ -10,12 +10,13 @@ import numpy as np
 
 from tailwatch.riskmodels.copulas.densities import ScoredOutlook
 from tailwatch.riskmodels.findings import Note, Parameter
-from tailwatch.riskmodels.models.interface import Outlook
+from tailwatch.riskmodels.models.interface import Fit, Outlook
+from tailwatch.riskmodels.models.storage import dump_fit
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.market import Block
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.explanations import DependenceRow
-from tailwatch.warehouse.fits import ParameterRow, store_parameters
+from tailwatch.warehouse.fits import ParameterRow, keep_fit, store_parameters
 from tailwatch.warehouse.forecasts import ForecastKey, ForecastRow, store_forecasts
 from tailwatch.warehouse.notices import Notice, store_notices
 from tailwatch.warehouse.validation import HealthRow, LogScoreRow, store_health
@@ -29,6 +30,7 @@ class Rows:
     dependence: list[DependenceRow] = field(default_factory=list)
     log_scores: list[LogScoreRow] = field(default_factory=list)
     health: list[HealthRow] = field(default_factory=list)
+    fits: list[tuple[tuple[str, date, str], Fit]] = field(default_factory=list)  # by their keys
 
     def __iadd__(self, other: "Rows") -> Self:
         for name, rows in vars(other).items():
@@ -42,6 +44,8 @@ class Rows:
         db.insert_new("dependence", self.dependence, "as_of, model")
         db.insert_new("log_scores", self.log_scores, "date, model")
         store_health(db, self.health)
+        for key, fit in self.fits:
+            keep_fit(db, *key, dump_fit(fit))
 
 
 def summary_of(row: ForecastRow) -> Summary:

@@ -5,37 +5,37 @@ import operator
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
+from functools import partial
 from typing import Any
 
 from tailwatch import __version__
 from tailwatch.errors import TailwatchError
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.desk.workers.jobs import (
-    Calls,
+    Call,
     Executor,
     attempt_on_worker,
     available_cores,
     on_threads,
+    prepare_worker,
 )
 
 WAIT_SECONDS = 60
-JOBS_MODULE = "tailwatch.tasks.forecast.catch_up"  # slow to import, so workers do it beforehand
 
 
 @contextmanager
 def connect(address: str | None, workers: int | None = None) -> Iterator[Executor]:
     """An executor on that Dask cluster, or with None on this machine's threads."""
     if address is None:
-        yield on_threads(workers or available_cores())
+        with on_threads(workers or available_cores()) as executor:
+            yield executor
         return
     with dask_client(address) as client:
 
-        def dispatch(calls: Calls) -> list[Any]:
-            futures = [client.submit(operator.call, work, pure=False) for _, work in calls]
-            return [result_of(future, client) for future in futures]
+        def submit(_: str, work: Call) -> Call:
+            return partial(result_of, client.submit(operator.call, work, pure=False), client)
 
-        yield Executor(worker_threads(client), dispatch, attempt_on_worker)
+        yield Executor(worker_threads(client), submit, attempt_on_worker)
 
 
 @contextmanager
@@ -62,7 +62,7 @@ def dask_client(address: str) -> Iterator[Any]:
             client = distributed.Client(target, set_as_default=False)  # type: ignore[no-untyped-call]
             stack.enter_context(client)
             client.wait_for_workers(1, timeout=WAIT_SECONDS)
-            versions = set(client.run(_prepare_worker).values())
+            versions = set(client.run(prepare_worker).values())
         except (OSError, ImportError) as error:
             raise TailwatchError(f"compute.dask: {address} cannot take work. {error}") from error
         if versions != {__version__}:
@@ -71,11 +71,6 @@ def dask_client(address: str) -> Iterator[Any]:
                 f"{', '.join(sorted(versions))}. Install one release on all."
             )
         yield client
-
-
-def _prepare_worker() -> str:
-    import_module(JOBS_MODULE)
-    return str(import_module("tailwatch").__version__)
 
 
 def worker_threads(client: Any) -> int:
