@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from tailwatch.warehouse.database import Database
@@ -10,10 +9,12 @@ from tailwatch.warehouse.database import Database
 COLUMNS = ["high", "low", "volume"]
 
 
+def has_bars(rows: pd.DataFrame) -> bool:
+    return not set(COLUMNS).isdisjoint(rows)
+
+
 def store_bars(db: Database, rows: pd.DataFrame) -> None:
     """Of delivered prices. A number that a later delivery lacks stays as it was."""
-    if not set(COLUMNS) & set(rows):
-        return
     with db.incoming(rows.reindex(columns=["date", "asset", *COLUMNS])):
         db.execute(
             """CREATE OR REPLACE TEMP TABLE new_bars AS
@@ -34,7 +35,7 @@ def store_bars(db: Database, rows: pd.DataFrame) -> None:
 
 def stored_bars(db: Database, assets: Sequence[str]) -> pd.DataFrame:
     """Rows of series (a place in `assets`), date, high, low and volume, in that order."""
-    with db.incoming({"asset": list(assets), "series": np.arange(len(assets), dtype=np.int32)}):
+    with db.numbered(assets):
         return db.frame(
             """SELECT series, date, high::FLOAT AS high, low::FLOAT AS low, volume::FLOAT AS volume
             FROM store.bars b JOIN incoming i ON b.asset = i.asset::VARCHAR ORDER BY series, date"""

@@ -1,7 +1,7 @@
 """A connection to one warehouse file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 import duckdb
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
     Columns: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
+BATCH_ROWS = 131_072
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 # The oldest client that must be able to open the file.
 _COMPATIBLE = {"storage_compatibility_version": "v1.0.0"}
@@ -45,6 +47,14 @@ class Database:
     def frame(self, sql: str, **parameters: object) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
 
+    def batches(self, sql: str, **parameters: object) -> Iterator[list["np.ndarray"]]:
+        """A long result's columns, some rows at a time. A date comes as its days since 1970."""
+        import pyarrow as pa
+
+        for batch in self.connection.sql(sql, params=parameters).to_arrow_reader(BATCH_ROWS):
+            plain = (each.view(pa.int32()) if each.type == pa.date32() else each for each in batch)
+            yield [each.to_numpy(zero_copy_only=False) for each in plain]
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """After an error it stays open, and closing the connection rolls it back."""
@@ -63,6 +73,13 @@ class Database:
             yield
         finally:
             self.connection.unregister("incoming")
+
+    def numbered(self, assets: Sequence[str]) -> AbstractContextManager[None]:
+        """Let queries read `incoming`, with each `asset` and its place as `series`."""
+        import pyarrow as pa
+
+        places = pa.array(range(len(assets)), pa.int32())
+        return self.incoming({"asset": pa.array(assets, pa.string()), "series": places})
 
     def insert(self, table: str, columns: "Columns", only: str = "", /, **same: object) -> None:
         """Append to `store.<table>` by column name; `same` holds values common to all rows."""

@@ -1,5 +1,6 @@
 """What happened after each forecast, and which days have been reviewed."""
 
+from collections.abc import Mapping
 from datetime import date
 
 import pandas as pd
@@ -39,6 +40,31 @@ def reopen_from(db: Database, first: date) -> None:
     """Forget the outcomes and reviews that rest on returns from `first` on."""
     db.delete_from(first, "outcomes", "first_returns", column="date")
     db.delete_from(first, "reviews")
+
+
+def reopen_holders(db: Database, since: Mapping[str, date]) -> None:
+    """As `reopen_from`, for the books that hold these assets, each from its own date on.
+
+    A book with instruments may rest on any factor.
+    """
+    if not since:
+        return
+    first = min(since.values())
+    db.delete_from(first, "reviews")
+    with db.incoming({"asset": list(since), "since": list(since.values())}):
+        for table in ("outcomes", "first_returns"):
+            earliest = f"SELECT min(as_of) FROM store.{table} WHERE date >= $first"
+            if start := db.value(earliest, first=first):
+                db.execute(
+                    f"""DELETE FROM store.{table} o USING (
+                        SELECT as_of, portfolio, since
+                        FROM store.weights JOIN incoming USING (asset) WHERE as_of >= $start
+                        UNION SELECT as_of, portfolio, $first
+                        FROM store.valuations WHERE as_of >= $start
+                    ) h WHERE o.as_of = h.as_of AND o.portfolio = h.portfolio AND date >= since""",
+                    start=start,
+                    first=first,
+                )
 
 
 def reopen_after(db: Database, portfolio: str, last: date) -> None:

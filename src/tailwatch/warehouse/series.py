@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -54,9 +56,9 @@ def keep_currencies(db: Database, stated: dict[str, str]) -> None:
 
 
 def stage(db: Database, rows: pd.DataFrame, kind: Kind) -> pd.DataFrame:
-    """Set the news in `rows` aside for `store_staged`, and give those that revise a stored price.
+    """Set these rows aside for `store_staged`, and give those that revise a stored price.
 
-    A row that its source has delivered before is no news, even if another has replaced it since.
+    A row that its source has delivered before is left out, even if another has replaced it since.
     """
     with db.incoming(rows):
         db.execute(
@@ -67,34 +69,54 @@ def stage(db: Database, rows: pd.DataFrame, kind: Kind) -> pd.DataFrame:
                 FROM incoming
             ), new AS (
                 SELECT i.*, p.price AS old_price, p.factor AS old_factor, p.source AS old_source,
-                    p.run_id AS old_run
-                FROM i LEFT JOIN ({_CURRENT}) p USING (date, asset)
-                WHERE p.price IS NULL OR {_DIFFERS}
+                    p.run_id AS old_run, {_moved("close")} OR {_moved("split")} AS has_more_news
+                FROM i LEFT JOIN ({_CURRENT} AND date >= $first) p USING (date, asset)
+            ), versions AS (
+                FROM store.prices
+                SEMI JOIN (FROM new WHERE source <> old_source) USING (date, asset)
+                WHERE kind = $kind AND date >= $first
             ), before AS (
-                FROM store.prices SEMI JOIN (FROM new WHERE source <> old_source)
-                    USING (date, asset, source)
-                WHERE kind = $kind
-                QUALIFY run_id = max(run_id) OVER (PARTITION BY date, asset, source)
+                FROM (
+                    SELECT *, 1 AS turn FROM versions UNION ALL
+                    SELECT * REPLACE (first_price AS price, first_source AS source), 0
+                    FROM versions WHERE first_price IS NOT NULL
+                ) QUALIFY row_number() OVER (
+                    PARTITION BY date, asset, source ORDER BY run_id DESC, turn DESC
+                ) = 1
             )
             FROM new i ANTI JOIN before p
                 ON i.date = p.date AND i.asset = p.asset AND i.source = p.source
-                    AND NOT {_DIFFERS}""",
+                    AND i.source <> i.old_source AND NOT {_DIFFERS}""",
             kind=kind,
+            first=rows["date"].min().date(),
         )
-        return db.frame(
-            """SELECT s.date, s.asset, s.price, s.source, old_price * old_factor AS old_price,
-                old_source, old_run, first_delivered, last_delivered
-            FROM staged s JOIN (
-                SELECT asset::VARCHAR AS asset, min(date) AS first_delivered,
-                    max(date) AS last_delivered
-                FROM incoming GROUP BY ALL
-            ) USING (asset)
-            WHERE s.price <> old_price ORDER BY asset, date"""
-        )
+    return db.frame(
+        """SELECT date, asset, price, source, old_price * old_factor AS old_price, old_source,
+            old_run
+        FROM staged s WHERE price <> s.old_price ORDER BY asset, date"""
+    )
 
 
-def store_staged(db: Database, kind: Kind, rebased: pd.DataFrame, run_id: int) -> None:
-    """`rebased` has asset, date, ratio and old_run: prices before that date move by that ratio."""
+def store_staged(
+    db: Database, kind: Kind, rebased: pd.DataFrame, rescaled: pd.DataFrame, run_id: int
+) -> None:
+    """`rebased` has asset, date, ratio and old_run: prices before that date move by that ratio.
+
+    `rescaled` has the assets and dates whose prices are the old ones on a new basis.
+    """
+    if len(rescaled):
+        with db.incoming(rescaled):
+            same = "s.date = i.date::DATE AND s.asset = i.asset AND NOT s.has_more_news"
+            db.execute(
+                f"""UPDATE store.prices p SET price = s.price, source = s.source, factor = 1,
+                    first_price = coalesce(p.first_price, p.price),
+                    first_source = coalesce(p.first_source, p.source)
+                FROM (FROM staged s SEMI JOIN incoming i ON {same}) s
+                WHERE p.superseded_in IS NULL AND p.kind = $kind AND p.date = s.date
+                    AND p.asset = s.asset""",
+                kind=kind,
+            )
+            db.execute(f"DELETE FROM staged s USING incoming i WHERE {same}")
     db.execute(
         """UPDATE store.prices p SET superseded_in = $run_id FROM staged s
         WHERE p.superseded_in IS NULL AND p.kind = $kind AND p.date = s.date AND p.asset = s.asset
@@ -130,12 +152,28 @@ def names(db: Database, kind: Kind) -> list[str]:
     return sorted(row[0] for row in db.rows(f"SELECT DISTINCT asset {_CURRENT}", kind=kind))
 
 
-def current(db: Database, kind: Kind, assets: Sequence[str]) -> pd.DataFrame:
-    """Rows of series (a place in `assets`), date, price, close and split, in that order."""
-    with db.incoming({"asset": list(assets), "series": np.arange(len(assets), dtype=np.int32)}):
-        return db.frame(
-            f"""SELECT series, date, price * factor AS price, close, split
-            FROM ({_CURRENT}) p JOIN incoming i ON p.asset = i.asset::VARCHAR
-            ORDER BY series, date""",
-            kind=kind,
-        )
+def current(
+    db: Database, kind: Kind, assets: Sequence[str], since: date = date.min, scaled: bool = True
+) -> list[list[np.ndarray]]:
+    """For each asset, in the order of days: the days since 1970, prices, closes and splits.
+
+    Unless `scaled`, prices are as they were delivered, whatever new basis they have followed.
+    """
+    wanted = f"FROM ({_CURRENT} AND date >= $since) JOIN incoming USING (asset)"
+    (counts,) = db.rows(f"SELECT count(close), count(split) {_CURRENT}", kind=kind)
+    given = [name for name, count in zip(("close", "split"), counts, strict=True) if count]
+    columns = ["series", "date", "price * factor" if scaled else "price", *given]
+    with db.numbered(assets):
+        query = f"SELECT {', '.join(columns)} {wanted}"
+        batches = list(db.batches(query, kind=kind, since=since))
+    if not batches:
+        return [[np.zeros(0, np.int32), *np.zeros((3, 0))] for _ in assets]
+    series, days, *numbers = map(np.concatenate, zip(*batches, strict=True))
+    del batches
+    # The rows are nearly in order as they lie, so this is far quicker than ORDER BY.
+    order = np.argsort((series.astype(np.int64) << 32) + days, kind="stable")
+    found = {name: each[order] for name, each in zip(["price", *given], numbers, strict=True)}
+    none = np.broadcast_to(np.nan, len(days))
+    table = [days[order], *(found.get(name, none) for name in ("price", "close", "split"))]
+    edges = np.append(0, np.cumsum(np.bincount(series, minlength=len(assets)))).tolist()
+    return [[each[first:end] for each in table] for first, end in pairwise(edges)]

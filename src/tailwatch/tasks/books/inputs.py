@@ -17,11 +17,12 @@ from tailwatch.tasks.desk.settings.schema import Settings, short_hash
 from tailwatch.tasks.ingest.positions import read_positions
 from tailwatch.tasks.ingest.readings import Outage
 from tailwatch.tasks.market import Market
-from tailwatch.tasks.market.build import build_market, store_market
+from tailwatch.tasks.market.build import build_market
 from tailwatch.tasks.market.currencies import major
 from tailwatch.tasks.market.descriptions import Descriptions, read_descriptions
 from tailwatch.tasks.market.factors import LEVELS
 from tailwatch.tasks.market.intake import Intake
+from tailwatch.tasks.market.store import store_market
 from tailwatch.warehouse import runs, series
 from tailwatch.warehouse.database import Database
 

@@ -9,6 +9,7 @@ from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.desk.text import words
 from tailwatch.tasks.desk.text.doubts import Doubt, NotATable, quoted
+from tailwatch.tasks.ingest.date_spellings import DECIMAL
 from tailwatch.tasks.ingest.dates import FORMAT_SETTING, as_date
 from tailwatch.tasks.ingest.grid import Grid, Places, find_column
 from tailwatch.tasks.ingest.numbers import is_missing, is_number
@@ -87,11 +88,13 @@ def _candidates(head: list[list[str]], source: Source) -> list[_Candidate]:
     for place in range(max(map(len, head), default=0)):
         cells = [_cell(row, place) for row in head]
         heading = next((row for row, cell in enumerate(cells[:60]) if _is_date_word(cell)), None)
-        rows = [row for row, cell in enumerate(cells) if as_date(cell, source)]
+        # Most columns of a wide table hold only decimals, of which none can be a date.
+        suspects = range(len(cells)) if source.date_format else _not_decimals(cells)
+        rows = [row for row in suspects if as_date(cells[row], source)]
         is_count = not rows and heading is not None
         if is_count:
             rows = [row for row, cell in enumerate(cells) if as_date(cell, source, counts=True)]
-        mostly = 2 * len(rows) >= sum(cell[:1].isdigit() for cell in cells)
+        mostly = rows and 2 * len(rows) >= sum(cell[:1].isdigit() for cell in cells)
         if mostly and (rows := [row for row in rows if _has_number(head[row], place)]):
             named = heading is not None and heading < rows[0]
             spelled = not is_count and not cells[rows[0]].isdigit()
@@ -99,8 +102,12 @@ def _candidates(head: list[list[str]], source: Source) -> list[_Candidate]:
     return found
 
 
+def _not_decimals(cells: list[str]) -> list[int]:
+    return [row for row, cell in enumerate(cells) if cell and not DECIMAL.fullmatch(cell)]
+
+
 def _is_date_word(cell: str) -> bool:
-    return not cell[:1].isdigit() and cell in words.DATE
+    return bool(cell) and not cell[:1].isdigit() and cell in words.DATE
 
 
 def _date_column(

@@ -33,7 +33,8 @@ _TIME = re.compile(
     r"(?:(Z|UTC|GMT)|(?:UTC|GMT)?([+-])(\d\d):?(\d\d)?|[A-Z]{1,4}T)?$",
     re.I,
 )
-_DECIMAL = re.compile(r"[+-]?\d*[.,]\d*")
+DECIMAL = re.compile(r"[+-]?\d*[.,]\d*")
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _EXCEL_ZERO = date(1899, 12, 30)
 
 
@@ -61,15 +62,16 @@ def _day(year: str, month: str | int, day: str | None) -> date | None:
     number = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 50 else 1900)
     with suppress(ValueError):
         if 1700 <= number < 2200:
-            last = calendar.monthrange(number, int(month))[1]
-            return date(number, int(month), last if day is None else int(day))
+            return date(number, int(month), int(day or calendar.monthrange(number, int(month))[1]))
     return None
 
 
 @lru_cache(maxsize=32_768)
 def spelling(text: str) -> Spelling | None:
     """None if it is no date in any order."""
-    if not 6 <= len(text) <= 50 or _DECIMAL.fullmatch(text):
+    if usual := _ISO.fullmatch(text):
+        return Spelling({"": day}) if (day := _day(*usual.groups())) else None
+    if not 6 <= len(text) <= 50 or DECIMAL.fullmatch(text):
         # 01.2020 and 2020.01 are more often prices than months.
         return None
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text))

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -26,6 +27,14 @@ def mask(flags: pa.Array) -> Mask:
     return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def as_floats(text: pa.Array) -> NDArray[np.float64]:
+    """NaN where it is empty."""
+    is_given = pc.binary_length(text).cast(pa.bool_())
+    numbers = np.full(len(text), np.nan)
+    numbers[mask(is_given)] = text.filter(is_given).cast(pa.float64()).to_numpy()
+    return numbers
+
+
 @dataclass(frozen=True)
 class Cells:
     """Some rows of one column."""
@@ -44,6 +53,17 @@ class Cells:
 
     def matches(self, pattern: str) -> Mask:
         return mask(pc.match_substring_regex(self.text, pattern))
+
+    @cached_property
+    def plain(self) -> NDArray[np.float64] | None:
+        """The numbers, if all are bare digits with a point at most: the usual case, and quick."""
+        data = self.text.buffers()[2]
+        if data is None or data.to_pybytes().translate(None, b"0123456789.-"):
+            return None
+        try:
+            return as_floats(self.text)
+        except pa.ArrowInvalid:
+            return None
 
     def distinct(self) -> tuple[list[str], Places]:
         """The distinct texts in order of appearance, and which of them each cell has."""
@@ -80,8 +100,8 @@ class Grid:
         cells = pa.concat_arrays([pc.utf8_trim(cells, _PADDING), pa.array([""], TEXT)])
         typed = np.zeros(len(cells), bool) if typed is None else np.append(typed, False)
         starts = np.cumsum(widths) - widths
-        counts = np.append(0, np.cumsum(mask(pc.not_equal(cells, "")), dtype=np.int32))
-        filled = counts[starts + widths] - counts[starts]
+        empty = np.flatnonzero(pc.binary_length(cells).to_numpy() == 0)
+        filled = widths - np.searchsorted(empty, starts + widths) + np.searchsorted(empty, starts)
         rows = (each[filled > 0] for each in (starts, widths, filled, lines))
         starts, widths, filled, lines = rows
         return cls(name, stem, cells, typed, starts, widths, filled, lines, (understood,))

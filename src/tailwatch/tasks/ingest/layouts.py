@@ -49,6 +49,7 @@ class Columns:
     numeric: list[int] = field(default_factory=list)
     textual: list[int] = field(default_factory=list)
     empty: list[int] = field(default_factory=list)
+    _cells: dict[int, Cells] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for place in range(len(self.header.headings)):
@@ -56,7 +57,9 @@ class Columns:
                 self._kind(place).append(place)
 
     def _kind(self, place: int) -> list[int]:
-        texts = self.cells(place).text
+        texts, plain = self.cells(place).text, self.cells(place).plain
+        if plain is not None and not (self.source.missing or self.source.date_format):
+            return self.empty if np.isnan(plain).all() else self.numeric
         for some in (texts[:20_000], texts):  # the whole column only if its start is empty
             distinct = some.unique()[:60].to_pylist()
             if sample := [each for each in distinct if not is_missing(each, self.source)]:
@@ -72,7 +75,10 @@ class Columns:
         return self.numeric if almost or any(map(is_number, sample)) else self.textual
 
     def cells(self, place: int) -> Cells:
-        return self.body.grid.column(place, self.body.rows, self.header.headings[place])
+        if place not in self._cells:
+            heading = self.header.headings[place]
+            self._cells[place] = self.body.grid.column(place, self.body.rows, heading)
+        return self._cells[place]
 
     def title(self, place: int) -> str:
         heading = self.header.headings[place]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from tailwatch.tasks.desk.settings.sources import FileOptions
 from tailwatch.tasks.desk.text.doubts import Doubt, listed
 from tailwatch.tasks.desk.text.words import CURRENCIES
-from tailwatch.tasks.ingest.grid import TEXT, Cells, Mask, mask
+from tailwatch.tasks.ingest.grid import TEXT, Cells, Mask, as_floats, mask
 
 Floats = NDArray[np.float64]
 
@@ -89,7 +89,7 @@ class NumberReader:
 
     def _bare(self, cells: Cells, marks: set[str]) -> Cells:
         """Only sign, digits and their marks; empty where missing."""
-        if not self.options.missing and cells.matches(_PLAIN).all():
+        if not self.options.missing and (cells.plain is not None or cells.matches(_PLAIN).all()):
             return cells
         known = pa.array([*MISSING, *map(str.lower, self.options.missing)], TEXT)
         missing = pc.is_in(pc.utf8_lower(cells.text), known)
@@ -130,7 +130,7 @@ class NumberReader:
     def _values(self, bare: Cells, cells: Cells) -> Floats:
         if self.decimal == ".":
             with suppress(pa.ArrowInvalid):
-                return _floats(bare.text)  # the usual case, and much the fastest
+                return as_floats(bare.text) if bare.plain is None else bare.plain.copy()
         wrong = ~(mask(pc.equal(bare.text, "")) | bare.typed | bare.matches(_VALID[self.decimal]))
         if wrong.any():
             place = int(wrong.argmax())
@@ -144,12 +144,7 @@ class NumberReader:
         text = bare.text
         for group in ("," if self.decimal == "." else ".", " ", "'"):
             text = pc.replace_substring(text, group, "")
-        return _floats(pc.if_else(bare.typed, bare.text, pc.replace_substring(text, ",", ".")))
-
-
-def _floats(text: pa.Array) -> Floats:
-    numbers = pc.if_else(pc.equal(text, ""), pa.scalar(None, TEXT), text).cast(pa.float64())
-    return np.array(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)
+        return as_floats(pc.if_else(bare.typed, bare.text, pc.replace_substring(text, ",", ".")))
 
 
 def _proof(cells: Cells) -> str | None:
@@ -160,7 +155,7 @@ def _proof(cells: Cells) -> str | None:
 
 
 def in_percent(cells: Cells) -> Mask:
-    return cells.matches("[%％]")
+    return cells.matches("[%％]") if cells.plain is None else np.zeros(len(cells.plain), bool)
 
 
 def loose_number(text: str, decimal: str) -> float:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.tasks.market.cleaning import Cleaned
 from tailwatch.tasks.market.factors import Kind
-from tailwatch.tasks.market.series import Days, Mask
+from tailwatch.tasks.market.series import Days, Mask, rows_of
 
 RATE_CARRIED_DAYS = 5  # beyond this, an asset with no rate has no price
 
@@ -19,7 +20,7 @@ class Moves:
 
     booked: FloatArray  # NaN where there is none
     modelled: FloatArray
-    spans: IntArray
+    spans: NDArray[np.int32]
     priced: Mask
 
 
@@ -41,7 +42,7 @@ class AssetSeries:
     def delivered(self) -> Mask:
         """The rows with a price, be it stale or a bad print."""
         delivered = np.zeros(len(self.calendar) + 1, bool)
-        delivered[np.searchsorted(self.calendar, self.parts[0].days)] = True
+        delivered[rows_of(self.calendar, self.parts[0].days)] = True
         return delivered[:-1]
 
     def moves(self, with_spikes: bool = False) -> Moves:
@@ -50,9 +51,10 @@ class AssetSeries:
             level *= self._on_calendar(rate, with_spikes, RATE_CARRIED_DAYS) ** power
         if self.local:
             level *= self._on_calendar(self.local, with_spikes, 0)
-        rows = np.flatnonzero(~np.isnan(level))
-        booked, spans = np.full(len(level), np.nan), np.ones(len(level), np.int64)
-        booked[rows[1:]] = level[rows[1:]] / level[rows[:-1]] - 1.0
+        priced = ~np.isnan(level)
+        rows, level = np.flatnonzero(priced), level[priced]
+        booked, spans = np.full(len(priced), np.nan), np.ones(len(priced), np.int32)
+        booked[rows[1:]] = level[1:] / level[:-1] - 1.0
         if not self.is_returns:
             spans[rows[1:]] = np.diff(rows)
         # Variance grows with time, so this is the one day's move that is as surprising.
@@ -62,7 +64,7 @@ class AssetSeries:
             for day in part.unbelieved:
                 row = np.searchsorted(self.calendar, day)
                 modelled[row : row + 1] = np.nan
-        return Moves(booked, modelled, spans, ~np.isnan(level))
+        return Moves(booked, modelled, spans, priced)
 
     def rate(self, rows: IntArray) -> FloatArray:
         """The base currency's units for one unit of this asset's main currency."""
@@ -101,9 +103,10 @@ class AssetSeries:
     def _on_calendar(self, part: Cleaned, with_spikes: bool, carried: int) -> FloatArray:
         """A price from between two trading days, such as Sunday's, counts for the later one."""
         kept = part.fresh if with_spikes else part.fresh & part.sound
-        days, level = part.days[kept], part.level[kept]
-        if not len(days):
-            return np.full(len(self.calendar), np.nan)
-        latest = np.searchsorted(days, self.calendar, "right") - 1
-        age = np.arange(len(self.calendar)) - np.searchsorted(self.calendar, days)[latest]
-        return np.where((latest >= 0) & (age <= carried), level[latest], np.nan)
+        rows, level = rows_of(self.calendar, part.days)[kept], part.level[kept]
+        is_latest = np.append(rows[1:] != rows[:-1], True)[: len(rows)]
+        rows, level = rows[is_latest], level[is_latest]
+        placed = np.full(len(self.calendar) + 1 + carried, np.nan)
+        for age in range(carried, -1, -1):
+            placed[rows + age] = level
+        return placed[: len(self.calendar)]

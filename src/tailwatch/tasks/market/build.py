@@ -1,10 +1,9 @@
-"""Making the market from the stored series, and storing its returns and findings."""
+"""Making the market from the stored series."""
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.data import Data
@@ -16,13 +15,17 @@ from tailwatch.tasks.market.cleaning import Shared, clean
 from tailwatch.tasks.market.currencies import base_currency, cash_name, major, no_rate, route
 from tailwatch.tasks.market.descriptions import Descriptions
 from tailwatch.tasks.market.factors import LEVELS, Factor, Factors
-from tailwatch.tasks.market.findings import market_findings
 from tailwatch.tasks.market.levels import read_levels
 from tailwatch.tasks.market.market import FirstSeen, Market
-from tailwatch.tasks.market.series import Days, Series, compounded, distinct_days, read_series
-from tailwatch.warehouse import market as stored
+from tailwatch.tasks.market.series import (
+    Days,
+    Series,
+    compounded,
+    distinct_days,
+    read_series,
+    rows_of,
+)
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.outcomes import reopen_from
 from tailwatch.warehouse.series import names
 
 MAX_ASSETS = 20_000
@@ -62,14 +65,6 @@ def build_market(
     columns.sort(key=lambda each: each.name)
     market, moves = _assemble(columns, calendar, base, cash, descriptions, read_bars(db, columns))
     return replace(market, levels=delivered), moves
-
-
-def store_market(db: Database, market: Market, moves: Sequence[Moves]) -> None:
-    db.delete("assets")
-    db.insert("assets", market.descriptions.cells)
-    stored.replace_check_findings(db, list(dict.fromkeys(market_findings(market, moves))))
-    if changed_from := stored.store_returns(db, _long_returns(market, moves)):
-        reopen_from(db, changed_from)
 
 
 def _asset_series(db: Database) -> list[Series]:
@@ -137,10 +132,10 @@ def _market_check(series: Sequence[Series]) -> Shared:
     """A move that a third of the other assets made too, at a quarter of its size, is no error."""
     days = distinct_days(series)
     sample = sorted(series, key=lambda each: each.name)[:: -(-len(series) // MARKET_SAMPLE)]
-    logs = np.full((len(days), len(sample)), np.nan)
+    logs = np.full((len(days), len(sample)), np.nan, order="F")
     for column, each in enumerate(sample):
         usable = np.isfinite(each.price) & (each.price > 0)
-        logs[np.searchsorted(days, each.days[usable]), column] = np.log(each.price[usable])
+        logs[rows_of(days, each.days)[usable], column] = np.log(each.price[usable])
 
     def is_shared(before: np.datetime64, day: np.datetime64, move: float) -> bool:
         rows = np.searchsorted(days, [before, day])
@@ -187,10 +182,10 @@ def _assemble(
         series=tuple(columns),
         foreign_cash=cash,
         descriptions=descriptions,
-        model_returns=np.column_stack([each.modelled for each in moves]),
-        pnl_returns=np.nan_to_num(np.column_stack([each.booked for each in moves]), copy=False),
-        listed=np.column_stack(listed),
-        trading=np.column_stack(trading),
+        model_returns=_table([each.modelled for each in moves]),
+        pnl_returns=_table([each.booked for each in moves], missing=0.0),
+        listed=_table(listed),
+        trading=_table(trading),
         first_seen=tuple(first_seen),
         outliers=tuple(outliers),
         bars=bars,
@@ -198,15 +193,12 @@ def _assemble(
     return market, moves
 
 
-def _long_returns(market: Market, moves: Sequence[Moves]) -> pd.DataFrame:
-    rows = [np.flatnonzero(~np.isnan(each.booked)) for each in moves]
-    places = np.repeat(np.arange(len(moves)), [len(each) for each in rows])
-    pairs = list(zip(moves, rows, strict=True))
-    return pd.DataFrame(
-        {
-            "date": market.series[0].calendar[np.concatenate(rows)],
-            "asset": pd.Categorical.from_codes(places, market.assets),
-            "simple_return": np.concatenate([each.booked[kept] for each, kept in pairs]),
-            "days": np.concatenate([each.spans[kept] for each, kept in pairs]),
-        }
-    )
+def _table(columns: Sequence[np.ndarray], missing: float | None = None) -> np.ndarray:
+    """As `np.column_stack`, but some columns at a time, which stay in the processor's cache."""
+    table = np.empty((len(columns[0]), len(columns)), columns[0].dtype)
+    for first in range(0, len(columns), 16):
+        some = np.array(columns[first : first + 16])
+        if missing is not None:
+            some[np.isnan(some)] = missing
+        table[:, first : first + 16] = some.T
+    return table

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tailwatch.errors import InputError
 from tailwatch.tasks.desk.settings.base import nearest
-from tailwatch.tasks.market.series import Days, Mask, Series, distinct_days
+from tailwatch.tasks.market.series import Days, Mask, Series, distinct_days, rows_of
 
 Period = Literal["day", "week", "month"]
 A_YEAR = {"day": 250, "week": 52, "month": 12}
@@ -54,13 +54,18 @@ def _period_ends(days: Days, period: Period) -> Days:
 
 
 def _inferred(series: Sequence[Series], days: Days) -> Days:
-    n_live, n_priced, n_moved = np.zeros((3, len(days)))
+    n_priced, n_moved = np.zeros((2, len(days)))
+    live_changes, ends = np.zeros(len(days) + 1), np.searchsorted(days, days + LIVE_DAYS, "right")
     for each in series:
-        places = np.searchsorted(days, each.days)
+        places = rows_of(days, each.days)
         n_priced[places] += 1
         n_moved[places[np.append(True, each.price[1:] != each.price[:-1])]] += 1
-        latest = np.searchsorted(each.days, days[places[0] :], "right") - 1
-        n_live[places[0] :] += days[places[0] :] - each.days[latest] <= LIVE_DAYS
+        # It is live from a price until the next, or until too long has passed.
+        lapses = ends[places]
+        has_lapsed = np.append(lapses[:-1] < places[1:], True)
+        live_changes[places[np.append(True, has_lapsed[:-1])]] += 1
+        live_changes[lapses[has_lapsed]] -= 1
+    n_live = np.cumsum(live_changes[:-1])
     # A weekend filled with Friday's prices is no trading day.
     weekend = (n_priced >= WEEKEND_SHARE * n_live) & (n_moved >= 0.5 * n_live)
     return days[np.where(np.is_busday(days), n_priced > WEEKDAY_SHARE * n_live, weekend)]

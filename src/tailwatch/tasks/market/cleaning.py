@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.tasks.market.descriptions import Corrections
 from tailwatch.tasks.market.series import Days, Mask, Series
 from tailwatch.warehouse.market import Finding
@@ -73,16 +74,17 @@ def clean(series: Series, user: Corrections, is_share: bool, is_shared: Shared) 
     """`is_shared` says whether the market made a log move of this kind between two dates."""
     series, notes = corrected(series, user)
     usable = np.isfinite(series.price) & (series.price > 0)
-    days, price, close = series.days[usable], series.price[usable], series.close[usable]
+    kept = slice(None) if usable.all() else usable
+    days, price, close = series.days[kept], series.price[kept], series.close[kept]
     has_close = np.isfinite(close) & (close > 0)
-    close = np.where(has_close, close, price)
+    close = np.where(has_close, close, price) if has_close.any() else price
     yes = np.ones(len(days), bool)
     found = Cleaned(series.name, days, price, close, close, yes, yes.copy(), findings=notes)
     found.is_absolute = series.kind in ("curve", "spread")
     _note_unusable(found, series, ~usable, is_share)
     if len(days) < 2:
         return found
-    if series.kind == "price":
+    if series.kind == "price" and (has_close.any() or (series.split > 0).any() or user.splits):
         _apply_splits(found, series, has_close, user)
     if series.kind != "return" and not found.is_absolute:
         _undo_unit_switches(found, user)
@@ -192,9 +194,8 @@ def _undo_unit_switches(found: Cleaned, user: Corrections) -> None:
                 "The factor is taken out. If the move is real, accept it in the corrections file."
             )
             found.note(day, "unit-switch", "adjusted", detail)
-    units = np.cumsum(switches)
-    found.level = found.level / 100.0**units
     if switches.any():
+        found.level = found.level / 100.0 ** np.cumsum(switches)
         # Holdings are valued in the unit that most prices so far have been in.
         units = np.cumsum(switches * (np.abs(_moves(found.worth)) > UNIT / 2))
         seen = np.unique(units)
@@ -218,8 +219,7 @@ def _mark_stale(found: Cleaned, user: Corrections, repeats: int) -> None:
 
 def _examine_outliers(found: Cleaned, series: Series, user: Corrections, is_shared: Shared) -> None:
     places = np.flatnonzero(found.fresh)
-    days, logs = found.days[places], np.log(found.level[places])
-    moves = np.diff(logs, prepend=logs[0])
+    days, moves = found.days[places], _moves(found.level[places])
     sigmas = _sigmas(moves)
     explained = 0
     for at in np.flatnonzero(np.abs(moves) > np.maximum(OUTLIER_SIGMAS * sigmas, SMALLEST_SPIKE)):
@@ -275,18 +275,28 @@ def _note_jump(found: Cleaned, day: np.datetime64, move: float, can_split: bool)
 
 
 def _moves(level: FloatArray) -> FloatArray:
-    return np.diff(np.log(level), prepend=np.log(level[0]))
+    moves = np.log(level)
+    moves[1:] -= moves[:-1]
+    moves[0] = 0.0
+    return moves
 
 
+@kernel
 def _sigmas(moves: FloatArray) -> FloatArray:
     """Each day's usual move, from earlier ones. Clipped, so one bad print hides no other."""
-    earlier = pd.Series(np.append([0.02, 0.02], np.minimum(np.abs(moves[1:-1]), 0.1))[: len(moves)])
-    fast, slow = (earlier.ewm(alpha=alpha).mean().to_numpy() for alpha in (0.06, 0.01))
-    sigmas: FloatArray = np.sqrt(np.pi / 2) * np.maximum(fast, slow)
+    sigmas = np.empty(len(moves))
+    fast = slow = fast_weight = slow_weight = 0.0
+    for day in range(len(moves)):
+        size = min(abs(moves[day - 1]), 0.1) if day > 1 else 0.02
+        fast, fast_weight = 0.94 * fast + size, 0.94 * fast_weight + 1.0
+        slow, slow_weight = 0.99 * slow + size, 0.99 * slow_weight + 1.0
+        sigmas[day] = np.sqrt(np.pi / 2) * max(fast / fast_weight, slow / slow_weight)
     return sigmas
 
 
 def runs(mask: Mask, at_least: int = 1) -> list[tuple[int, int]]:
     """The first place and the end of each unbroken run of true."""
+    if np.count_nonzero(mask) < at_least:
+        return []
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
     return [(first, end) for first, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist()]

@@ -15,9 +15,10 @@ from tailwatch.tasks.ingest.levels import as_levels
 from tailwatch.tasks.ingest.readings import DataIssue, Delivery, Outage
 from tailwatch.tasks.ingest.remote import public_name, without_secrets
 from tailwatch.tasks.ingest.sources import deliveries
+from tailwatch.tasks.market.news import find_news
 from tailwatch.tasks.market.revisions import examine_revisions
 from tailwatch.warehouse import series
-from tailwatch.warehouse.bars import store_bars
+from tailwatch.warehouse.bars import has_bars, store_bars
 from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.forecasts import forecast_span
 from tailwatch.warehouse.market import Finding
@@ -90,21 +91,28 @@ class Intake:
         places = np.repeat(np.arange(len(batch)), [len(each.reading.rows) for each in batch])
         names, codes = np.unique([each.source for each in batch], return_inverse=True)
         rows["source"] = pd.Categorical.from_codes(codes[places], names)
-        assets = pd.factorize(rows["asset"])[0]
-        parts = (np.cumsum(np.bincount(assets)) // ROWS_AT_A_TIME)[assets]
-        for part in np.unique(parts):
-            revised = series.stage(self.db, rows[parts == part], kind)
-            rebased, findings = examine_revisions(self.db, revised, kind, self.run_id)
-            series.store_staged(self.db, kind, rebased, self.run_id)
-            if kind == "price":
-                store_bars(self.db, rows[parts == part])
-            self._keep(findings, batch[0].source)
+        is_news, spans = find_news(self.db, rows, kind)
+        for part in _parts(rows if is_news.all() else rows[is_news]):
+            revised = series.stage(self.db, part, kind)
+            found = examine_revisions(self.db, revised, spans, kind, self.run_id)
+            series.store_staged(self.db, kind, found.rebased, found.rescaled, self.run_id)
+            self._keep(found.findings, batch[0].source)
+        if kind == "price" and has_bars(rows):
+            for part in _parts(rows):
+                store_bars(self.db, part)
         for each in batch:
             self._keep([_as_finding(issue) for issue in each.reading.issues], each.source)
 
     def _keep(self, findings: Sequence[Finding], source: str) -> None:
         """These stay, since a later run cannot find them again."""
         self.db.insert_new("data_issues", findings, "date, asset, kind, detail", source=source)
+
+
+def _parts(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Of whole assets."""
+    assets = pd.factorize(rows["asset"])[0]
+    parts = (np.cumsum(np.bincount(assets)) // ROWS_AT_A_TIME)[assets]
+    return (rows[parts == part] for part in np.unique(parts))
 
 
 def _currencies(batch: Sequence[Delivery]) -> dict[str, str]:

@@ -18,7 +18,10 @@ def days_unpriced(priced: Mask) -> IntArray:
 
 def is_trading(priced: Mask) -> Mask:
     """An asset that often skips a day keeps other holidays than the desk, and is given time."""
-    reopenings = np.cumsum(np.append(False, priced[1:] & ~priced[:-1]))
+    reopens = np.append(False, priced[1:] & ~priced[:-1])
+    if np.count_nonzero(reopens) < HOLIDAYS_A_YEAR:
+        return priced
+    reopenings = np.cumsum(reopens)
     lately = reopenings - np.append(np.zeros(YEAR, int), reopenings)[: len(priced)]
     on_holiday: Mask = (lately >= HOLIDAYS_A_YEAR) & (days_unpriced(priced) <= LONGEST_HOLIDAY)
     return priced | on_holiday

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwatch.riskmodels.arrays import FloatArray
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
 from tailwatch.warehouse import series as stored
 from tailwatch.warehouse.database import Database
 
@@ -33,13 +32,9 @@ def read_series(
     names = stored.names(db, kind) if names is None else names
     if not names:
         return []
-    rows = stored.current(db, kind, names)
-    days = rows["date"].to_numpy("datetime64[D]")
-    numbers = [rows[name].to_numpy(float, na_value=np.nan) for name in ("price", "close", "split")]
-    edges = np.searchsorted(rows["series"].to_numpy(), np.arange(len(names) + 1))
     return [
-        Series(name, kind, days[first:end], *(each[first:end] for each in numbers))
-        for name, (first, end) in zip(names, pairwise(edges), strict=True)
+        Series(name, kind, days.astype("datetime64[D]"), *numbers)
+        for name, (days, *numbers) in zip(names, stored.current(db, kind, names), strict=True)
     ]
 
 
@@ -64,6 +59,14 @@ def distinct_days(series: Sequence[Series]) -> Days:
     first = min(each.days[0] for each in series)
     seen = np.zeros((max(each.days[-1] for each in series) - first).astype(int) + 1, bool)
     for each in series:
-        seen[(each.days - first).astype(int)] = True
+        seen[each.days.view(int) - first.astype(int)] = True
     days: Days = first + np.flatnonzero(seen)
     return days
+
+
+def rows_of(calendar: Days, days: Days) -> IntArray:
+    """As `np.searchsorted`, and at once for the usual series, which lacks no day."""
+    first = int(np.searchsorted(calendar, days[0])) if len(days) else 0
+    if np.array_equal(calendar[first : first + len(days)].view(int), days.view(int)):
+        return np.arange(first, first + len(days))
+    return np.searchsorted(calendar.view(int), days.view(int))

@@ -28,15 +28,16 @@ CREATE VIEW levels AS SELECT
 FROM store.prices
 WHERE superseded_in IS NULL AND kind IN ('curve', 'spread', 'volatility') AND isfinite(price);
 
--- Every number that a source has delivered, with those that were replaced later.
+-- Every number that a source has delivered, with those that were replaced later. A price that only
+-- came again on a new basis, after a dividend, has no second row: data_issues gives the ratio.
 CREATE VIEW deliveries AS SELECT
     date,  -- The date that the number is for.
     asset,  -- The asset, or the currency pair.
     kind,  -- price, return, rate, market value, curve, spread or volatility.
-    price AS value,  -- The number, as delivered.
+    coalesce(first_price, price) AS value,  -- The number, as delivered.
     close,  -- The traded close, if it came beside an adjusted one.
     split,  -- New shares for each old one, if the source recorded a split.
-    source,  -- The file or URL.
+    coalesce(first_source, source) AS source,  -- The file or URL.
     loaded.started_at AS loaded_at,  -- When the run that loaded it began, in UTC.
     replaced.started_at AS replaced_at  -- When the run that replaced it began; NULL if it is current.
 FROM store.prices p JOIN store.runs loaded USING (run_id)
