@@ -17,6 +17,14 @@ def reference():
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_printers():
+    """This process has WeasyPrint loaded after one PDF, and each printer would load it again."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tailwatch.tasks.publish.press.MOST_PRINTERS", 0)
+        yield
+
+
 @pytest.fixture
 def no_reports(monkeypatch):
     """For tests of the numbers alone: a PDF costs a second or two."""

@@ -7,6 +7,7 @@ TAILWATCH_REFERENCE names the folder of real market data.
 
 import sys
 
+import nights
 import peers
 import scale
 from threadpoolctl import threadpool_limits
@@ -15,8 +16,8 @@ PARTS = {
     each.__name__.replace("_", "-"): each
     for each in (
         *(peers.margins, peers.skew_margins, peers.dcc, peers.min_es, peers.scenarios),
-        *(peers.backtest, scale.start_up, scale.nights, scale.huge, scale.growth),
-        *(scale.portfolios, scale.cores),
+        *(peers.backtest, nights.night, nights.history, nights.books, nights.storage),
+        *(scale.cores, scale.huge, scale.growth, scale.start_up),
     )
 }
 

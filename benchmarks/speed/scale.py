@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from timing import US50, US89, US500, command, desk, prices, run
+from peers import DAYS, JIN_LEHNERT
+from timing import US50, US89, Usage, command, desk, prices, run
 
 
 def start_up() -> Iterator[str]:
@@ -12,17 +13,6 @@ def start_up() -> Iterator[str]:
         run(folder)
         for line in (["--help"], ["sql", "SELECT count(*) FROM forecasts", "--desk", folder]):
             yield f"tailwatch {line[0]}: {min(command(*line).seconds for _ in range(5)):.2f} s"
-
-
-def nights() -> Iterator[str]:
-    """With 33 years of prices in the warehouse, and each night's in a small file."""
-    table = prices(US500)
-    with desk("*.csv", table.index[-51]) as folder:
-        table[:-2].to_csv(folder / "history.csv")
-        run(folder)
-        for row, kind in ((-2, "an ordinary"), (-1, "a refit")):
-            table.iloc[[row]].to_csv(folder / f"night-{table.index[row]}.csv")
-            yield f"500 assets, {kind} night: {run(folder)}"
 
 
 def simulated_prices(n_days: int, n_assets: int) -> pd.DataFrame:
@@ -42,12 +32,17 @@ def simulated_prices(n_days: int, n_assets: int) -> pd.DataFrame:
 
 
 def huge() -> Iterator[str]:
-    table = simulated_prices(1503, 5000)
-    with desk("*.parquet", f"{table.index[-3]:%F}", "[estimation]\nrefit_every = 2\n") as folder:
-        table[:-1].to_parquet(folder / "history.parquet")
-        run(folder)
-        table[-1:].to_parquet(folder / "night.parquet")
-        yield f"5,000 assets, a refit night: {run(folder)}"
+    table, usages = simulated_prices(1503, 5000), []
+    for released in (True, False):
+        every = "[estimation]\nrefit_every = 2\n"
+        with desk("*.parquet", f"{table.index[-3]:%F}", every) as folder:
+            table[:-1].to_parquet(folder / "history.parquet")
+            run(folder, released=released)
+            table[-1:].to_parquet(folder / "night.parquet")
+            usages.append(run(folder, released=released))
+    then, now = usages
+    ratio = then.seconds / now.seconds
+    yield f"5,000 assets, a refit night: {now}, {ratio:.2f}× the first release's {then}"
 
 
 def growth() -> Iterator[str]:
@@ -62,22 +57,17 @@ def growth() -> Iterator[str]:
     yield f"A night after ten years: {nights[1]:.1f} s, {nights[1] / new:.2f}× on a new warehouse"
 
 
-def portfolios() -> Iterator[str]:
-    days = prices(US50).index
-    names, generator = prices(US50).columns, np.random.default_rng(0)
-    for n_books in (2, 20):
-        books = "".join(f'[portfolios.p{n}]\npositions = "{n}.csv"\n' for n in range(n_books))
-        with desk(US50, days[-250], books) as folder:
-            for number in range(n_books):
-                weights = {"asset": names, "weight": generator.dirichlet(np.ones(len(names)))}
-                pd.DataFrame(weights).to_csv(folder / f"{number}.csv", index=False)
-            yield f"50 assets, 250 days, {n_books} portfolios: {run(folder)}"
-
-
 def cores() -> Iterator[str]:
-    seconds = []
-    for n_cores in (1, 2):
-        with desk(US89, prices(US89).index[-1000]) as folder:
-            seconds.append(run(folder, cores=n_cores).seconds)
-    one, two = seconds
-    yield f"A backfill of 1,000 days on two cores: {two:.0f} s, {one / two:.2f}× as fast as one"
+    """Jin and Lehnert's backtest."""
+
+    def backtest(cores: int, released: bool = False, days: int = DAYS) -> Usage:
+        with desk(US89, prices(US89).index[-days - 1], JIN_LEHNERT) as folder:
+            return run(folder, cores=cores, released=released)
+
+    for released in (True, False):  # compiles the kernels
+        backtest(2, released, days=2)
+    then, one, two = backtest(2, released=True), backtest(1), backtest(2)
+    yield (
+        f"Jin and Lehnert's backtest on two cores: {two}, {then.seconds / two.seconds:.2f}× the "
+        f"first release's {then}, and {one.seconds / two.seconds:.2f}× its own on one core, {one}"
+    )

@@ -2,19 +2,21 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import psutil
 
 DATA = Path(os.environ["TAILWATCH_REFERENCE"]).resolve() / "data"
 US50, US89 = DATA / "us50_prices_2001_2022.csv.gz", DATA / "us89_prices_1995_2004.csv.gz"
@@ -69,32 +71,31 @@ def command(*arguments: object, cores: int | None = None, released: bool = False
         process = subprocess.Popen(
             line, stdout=log, stderr=log, preexec_fn=pin or None, env=os.environ | source
         )
-        # Not `ru_maxrss`, which starts from the size of this process.
-        peak = 0
+        # Not `ru_maxrss`, which starts from the size of this process, and leaves out workers.
+        peak, watched = 0, psutil.Process(process.pid)
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-            peak = max(peak, _kilobytes(process.pid))
-            time.sleep(0.02)
+            peak = max(peak, _bytes(watched))
+            time.sleep(0.04)
         seconds, (_, failed, usage) = time.perf_counter() - start, ended
         if failed:
             log.seek(0)
             sys.exit(log.read().decode())
-    return Usage(seconds, usage.ru_utime + usage.ru_stime, peak / 1e6)
+    return Usage(seconds, usage.ru_utime + usage.ru_stime, peak / 1e9)
 
 
-def _kilobytes(pid: int | str) -> int:
-    """The peaks of a process and of its workers, added up."""
-    try:
-        status = Path(f"/proc/{pid}/status").read_text().split()
-        lists = [each.read_text() for each in Path(f"/proc/{pid}/task").glob("*/children")]
-        children = " ".join(lists).split()
-        # Any other child shows its parent's memory until it has started its own program.
-        workers = [
-            each for each in children if b"spawn" in Path(f"/proc/{each}/cmdline").read_bytes()
-        ]
-    except OSError:
-        return 0
-    own = int(status[status.index("VmHWM:") + 1]) if "VmHWM:" in status else 0
-    return own + sum(map(_kilobytes, workers))
+def _bytes(process: psutil.Process) -> int:
+    """What it and its workers hold now. Pages of libraries that they share count once."""
+    total = 0
+    with suppress(psutil.Error, OSError):
+        total = process.memory_info().rss
+        for each in process.children(recursive=True):
+            # Until it has started its own program, a child shows its parent's memory.
+            if each.cmdline() != process.cmdline():
+                total += (memory := each.memory_info()).rss - memory.shared
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        if own_peak := re.search(r"VmHWM:\s*(\d+)", status):  # which may lie between two looks
+            total = max(total, 1024 * int(own_peak[1]))
+    return total
 
 
 def run(folder: Path, *flags: object, cores: int | None = None, released: bool = False) -> Usage:

@@ -3,9 +3,11 @@
 import math
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
 from tailwatch.reports import formats
 from tailwatch.reports.facts import Report
@@ -63,8 +65,6 @@ VALIDATION: dict[str, Build] = {
     "health": lambda report: report.evidence.health or None,
     "trends": trends.build,
 }
-MOST_PAGES = 4
-ROOMS = (1.0, 0.6, 0.3, 0.1)  # the shares of its usual rows that a table gets, until the pages fit
 _FORMATS = ["number", "trimmed", "percent", "level", "money", "p_value", "signed", "listing"]
 _FORMATS += ["long_date", "short_date", "weekday"]
 
@@ -94,6 +94,18 @@ def _render(
     return template.render(report=report, sections=sections, title=title, paged=paged, rows=rows)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Saves half a second a night. One that cannot be read or written is compiled again."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 @cache
 def environment() -> Environment:
     found = Environment(
@@ -104,6 +116,8 @@ def environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    with suppress(OSError, RuntimeError):  # there may be no private folder for it
+        found.bytecode_cache = _CompiledTemplates()
     found.filters.update({name: getattr(formats, name) for name in _FORMATS}, counted=formats.count)
     found.filters.update(limit_size=actions.limit_size)
     return found

@@ -12,7 +12,7 @@ from tailwatch.riskmodels.risk.contributions import (
     with_margins_of,
 )
 from tailwatch.riskmodels.risk.dependence import average_dependence
-from tailwatch.riskmodels.risk.stress import passed_on, with_proxies
+from tailwatch.riskmodels.risk.stress import fill_by_proxy, passed_on
 
 COVARIANCE = 1e-4 * np.array([[1.0, 0.6, 0.3], [0.6, 4.0, 1.5], [0.3, 1.5, 2.25]])
 WEIGHTS = np.array([0.8, 0.5, -0.3])
@@ -62,7 +62,8 @@ def test_a_missing_return_moves_with_the_market():
     market = RETURNS[:100, 0]
     returns = np.outer(market, [2.0, 2.0])
     returns[:50, 0] = returns[:, 1] = np.nan
-    assert with_proxies(returns, market) == pytest.approx(np.outer(market, [2.0, 1.0]))
+    fill_by_proxy(returns, np.isnan(returns), market)
+    assert returns == pytest.approx(np.outer(market, [2.0, 1.0]))
 
 
 def test_average_dependence():

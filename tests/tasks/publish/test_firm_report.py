@@ -37,11 +37,11 @@ def firm(tmp_path_factory):
     desk = quick_desk(folder, PRICES, settings, model="dcc-t", **FILES)
     with server.running("none"), pytest.MonkeyPatch.context() as patch:
         with patch.context() as quick:
-            quick.setattr("tailwatch.tasks.publish.render.render_pdf", lambda *_: b"%PDF")
+            quick.setattr("tailwatch.reports.paper.render_pdf", lambda *_: b"%PDF")
             desk.run("--as-of", DAYS[-3])
-        for module in ("render", "companions"):  # only the firm's are read
+        for module in ("reports.paper", "tasks.publish.companions"):  # only the firm's are read
             patch.setattr(
-                f"tailwatch.tasks.publish.{module}.render_pdf",
+                f"tailwatch.{module}.render_pdf",
                 lambda page, *rest: render_pdf(page, *rest) if "<title>firm" in page else b"%PDF",
             )
         desk.run()

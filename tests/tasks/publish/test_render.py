@@ -7,7 +7,7 @@ import pytest
 
 from tailwatch import __version__
 from tailwatch.tasks.publish.companions import write_validation
-from tailwatch.tasks.publish.render import render_reports
+from tailwatch.tasks.publish.render import finish, start_reports
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.tasks.publish.shelf import Slot
 from tailwatch.tasks.review.validate.backtest import store_backtests
@@ -192,3 +192,7 @@ def test_without_pango_the_html_is_written_and_no_old_pdf_stays(
     (fault,) = rendered.faults
     assert "apt install libpango-1.0-0" in fault
     assert capsys.readouterr().out == ""
+
+
+def render_reports(*arguments):
+    return finish(start_reports(*arguments)[1])

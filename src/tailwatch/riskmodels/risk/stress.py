@@ -2,24 +2,33 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.riskmodels.risk.contributions import stand_alone_es
 
 RIDGE = 1e-6
 WORST_RETURN = -0.9999
 
 
-def with_proxies(returns: FloatArray, others: FloatArray) -> FloatArray:
-    """Each missing return as the column's beta times `others`, the market's return that day."""
-    known = ~np.isnan(returns)
-    spreads = others**2 @ known
-    betas = np.where(
-        spreads > 0, others @ np.nan_to_num(returns) / np.maximum(spreads, 1e-300), 1.0
-    )
+@kernel
+def fill_by_proxy(returns: FloatArray, is_missing: NDArray[np.bool_], market: FloatArray) -> None:
+    """Make each missing return the column's beta times the market's return that day."""
+    n_days, n_columns = returns.shape
+    products, spreads, counts = np.zeros(n_columns), np.zeros(n_columns), np.zeros(n_columns)
+    for day in range(n_days):
+        for column in range(n_columns):
+            if not is_missing[day, column]:
+                products[column] += market[day] * returns[day, column]
+                spreads[column] += market[day] ** 2
+                counts[column] += 1
     # A beta from a handful of days says less than the market's own.
-    betas = np.where(known.sum(axis=0) >= 20, betas, 1.0)
-    return np.where(known, returns, np.maximum(np.outer(others, betas), WORST_RETURN))
+    betas = np.where((counts >= 20) & (spreads > 0), products / spreads, 1.0)
+    for day in range(n_days):
+        for column in range(n_columns):
+            if is_missing[day, column]:
+                returns[day, column] = max(betas[column] * market[day], WORST_RETURN)
 
 
 def worst_period(returns: FloatArray, length: int, confidence: float) -> tuple[int, float]:

@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
@@ -57,12 +58,18 @@ class Identities:
 
     def resolve(self, rows: pd.DataFrame) -> pd.DataFrame:
         """With the desk's names. Adds `written`, `matched` (how) and `is_priced`."""
-        codes = rows.groupby(_WHO, sort=False).ngroup().to_numpy()
-        lines = [self._line(row) for row in rows.drop_duplicates(_WHO).itertuples()]
-        days = rows["date"].groupby(codes).unique()
+        kinds: dict[tuple[str, ...], int] = {}
+        who = zip(*(rows[name].tolist() for name in _WHO), strict=True)
+        codes = np.array([kinds.setdefault(each, len(kinds)) for each in who], int)
+        firsts = rows.take(np.unique(codes, return_index=True)[1])
+        lines = [self._line(row) for row in firsts.astype(object).itertuples()]
+        days: list[set[int]] = [set() for _ in lines]
+        stamps = rows["date"].to_numpy("datetime64[D]").view(int)
+        for code, day in zip(codes.tolist(), stamps.tolist(), strict=True):
+            days[code].add(day)
         sharing = defaultdict(list)
         for line, held in zip(lines, days, strict=True):
-            sharing[line.asset].append((line, set(held)))
+            sharing[line.asset].append((line, held))
         for same in sharing.values():
             for line, held in same:
                 beside = [each for each, others in same if held & others]

@@ -24,6 +24,7 @@ from tailwatch.tasks.desk.workers.steps import Steps
 from tailwatch.tasks.publish.deliver import alerts
 from tailwatch.tasks.publish.deliver.outbox import Outbox
 from tailwatch.tasks.publish.mailing import queue_night, send_waiting
+from tailwatch.tasks.publish.press import open_press
 from tailwatch.tasks.publish.render import render_days
 from tailwatch.warehouse.report import index_rows
 
@@ -102,15 +103,16 @@ def _work(
 ) -> Night:
     settings = read_settings(desk.settings_file)
     alerts.remember_recipients(desk, settings)
-    with connect(settings.compute.dask) as executor:
-        updated = update_warehouse(desk, settings, request, step, executor, before)
-    days = updated.last_days
-    journal.run_id = updated.run_id
-    log.info("Published the warehouse as of %s", max(days.values()))
-    faults = [*journal.faults, *updated.faults]
-    if not request.reports:
-        return Night(max(days.values()), (), tuple(faults), ())
-    rendered = step("render reports", lambda: render_days(desk, settings, days))
+    with open_press(len(settings.portfolios) if request.reports else 0) as press:
+        with connect(settings.compute.dask) as executor:
+            updated = update_warehouse(desk, settings, request, step, executor, before)
+        days = updated.last_days
+        journal.run_id = updated.run_id
+        log.info("Published the warehouse as of %s", max(days.values()))
+        faults = [*journal.faults, *updated.faults]
+        if not request.reports:
+            return Night(max(days.values()), (), tuple(faults), ())
+        rendered = step("render reports", lambda: render_days(desk, settings, days, press))
     faults += rendered.faults
     if request.email and settings.email:
         outbox = Outbox(desk)

@@ -10,6 +10,7 @@ from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.file import read_settings
 from tailwatch.tasks.forecast.day import RiskDays
 from tailwatch.tasks.market import Timeline
+from tailwatch.tasks.publish.press import open_press
 from tailwatch.tasks.publish.render import Rendered, render_days
 from tailwatch.tasks.review.day import review_day
 from tailwatch.warehouse.database import Database
@@ -29,7 +30,9 @@ def report_day(desk: Desk, as_of: date | None, validation: bool = False) -> Rend
         with desk.lock(), threadpool_limits(1), desk.warehouse.draft() as db:
             timeline = Timeline.stored(db, stored_market(db, desk.folder, settings), settings, day)
             faults = review_day(RiskDays(db, timeline), day)
-    rendered = render_days(desk, settings, dict.fromkeys(settings.portfolios, day), validation)
+    days = dict.fromkeys(settings.portfolios, day)
+    with open_press(len(days) if len(days) > 1 else 0) as press:
+        rendered = render_days(desk, settings, days, press, validation)
     if not rendered.files and not rendered.faults:
         raise InputError(
             f"None of the portfolios and models has a forecast on {day}. "

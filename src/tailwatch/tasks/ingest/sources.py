@@ -38,11 +38,13 @@ def deliveries(
         fetches = [(f"{YAHOO}{s}", s, partial(download_yahoo, s, source, key)) for s in symbols]
         yield from _downloads(fetches, source, known)
     elif source.is_url:
+        from tailwatch.tasks.ingest import web  # slow to import, and most desks read files
+
         each = _assets(source, source.assets or assets, key) if "{asset}" in source.path else [""]
         urls = {asset: source.path.replace("{asset}", quote(asset, safe="")) for asset in each}
-        with remote.open_client(source) as client:
+        with web.open_client(source) as client:
             fetches = [
-                (remote.public_name(url), asset, partial(remote.download, client, url, source, key))
+                (remote.public_name(url), asset, partial(web.download, client, url, source, key))
                 for asset, url in urls.items()
             ]
             yield from _downloads(fetches, source, known)

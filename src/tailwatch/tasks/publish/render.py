@@ -1,24 +1,30 @@
 """Write each portfolio's report for a day, from the warehouse's views."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from tailwatch.errors import TailwatchError
 from tailwatch.reports.edition import Entry, Told
 from tailwatch.reports.facts import LEAD_CONFIDENCE, Report
 from tailwatch.reports.formats import percent
 from tailwatch.reports.index import Listing, render_index
-from tailwatch.reports.page import MOST_PAGES, ROOMS, render_html
-from tailwatch.reports.pdf import PangoMissingError, is_made_from, render_pdf
+from tailwatch.reports.page import render_html
+from tailwatch.reports.pdf import PangoMissingError, render_pdf
 from tailwatch.tasks.desk.files import contents, remove_leftovers, write_whole
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.settings.schema import Settings
-from tailwatch.tasks.publish.companions import is_validation_due, write_validation, write_workbook
+from tailwatch.tasks.publish.companions import (
+    is_validation_due,
+    pdf_work,
+    validation_work,
+    workbook_work,
+)
 from tailwatch.tasks.publish.editions import as_edition, next_edition
+from tailwatch.tasks.publish.press import Press, Work, in_turn
 from tailwatch.tasks.publish.readers import absences, last_told
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.tasks.publish.shelf import Slot, filled_slots
@@ -27,7 +33,6 @@ from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_
 from tailwatch.warehouse.runs import state
 
 log = logging.getLogger(__name__)
-Source = TypeVar("Source")
 
 
 @dataclass(frozen=True)
@@ -46,76 +51,102 @@ class Rendered:
         )
 
 
+Pending = Callable[[], Rendered]
+
+
 def render_days(
-    desk: Desk, settings: Settings, days: Mapping[str, date], validation: bool = False
+    desk: Desk,
+    settings: Settings,
+    days: Mapping[str, date],
+    press: Press = in_turn,
+    validation: bool = False,
 ) -> Rendered:
     """Each portfolio on its own day, since late prices can hold one back.
 
     The validation report comes when it is asked for, and with the first report of each month.
     """
-    rendered = Rendered((), ())
+    pending: list[Pending] = []
     with desk.warehouse.read() as db:
         for day in dict.fromkeys(days.values()):
             told = {
                 name: last_told(desk, settings, name, day) for name in days if days[name] == day
             }
             options = ReportOptions.of(db, settings, told)
-            written = render_reports(db, day, desk.out, options, told)
-            rendered += written
-            for name, report in written.reports.items():
+            reports, started = start_reports(db, day, desk.out, options, told, press)
+            pending += started
+            for name, report in reports.items():
                 slot = Slot(desk.out, day, name)
-                rendered += _beside(slot, "workbook", write_workbook, options.day(db, day, name))
+                tables = partial(workbook_work, slot, options.day(db, day, name))
+                pending.append(_start(press, slot, "workbook", slot.file("xlsx"), tables))
                 if validation or is_validation_due(slot):
-                    rendered += _beside(slot, "validation report", write_validation, report)
+                    work = partial(validation_work, slot, report)
+                    pending.append(_start(press, slot, "validation report", slot.validation, work))
+        rendered = finish(pending)
         write_index(db, desk.out, settings)
     return rendered
 
 
-def _beside(slot: Slot, what: str, write: Callable[[Slot, Source], Path], of: Source) -> Rendered:
-    """Its failure does not cost the report."""
-    try:
-        return Rendered((write(slot, of),), ())
-    except PangoMissingError as error:
-        return Rendered((), (str(error),))
-    except Exception as error:
-        log.debug("Writing failed", exc_info=error)
-        fault = f'No {what} for portfolio "{slot.portfolio}" on {slot.as_of}. {_reason(error)}'
-        return Rendered((), (fault,))
-
-
-def render_reports(
+def start_reports(
     db: Database,
     as_of: date,
     out: Path,
     options: ReportOptions,
     told: Mapping[str, Told | None] | None = None,
-) -> Rendered:
-    """Write `out/<as_of>/<portfolio>.html` and `.pdf` wherever there is a forecast.
+    press: Press = in_turn,
+) -> tuple[dict[str, Report], list[Pending]]:
+    """Write `out/<as_of>/<portfolio>.html` wherever there is a forecast, and start its PDF.
 
     `told` has the last report that each portfolio's readers got.
     """
     ready = forecast_portfolios(db, as_of, (options.headline, *options.models))
     remove_leftovers(out / as_of.isoformat())
-    rendered = Rendered((), ())
+    reports, pending = {}, list[Pending]()
     for name in (name for name in options.portfolios if name in ready):
-        slot, day, report = Slot(out, as_of, name), options.day(db, as_of, name), None
+        slot, day = Slot(out, as_of, name), options.day(db, as_of, name)
         try:
-            report = _write_page(slot, day, options, (told or {}).get(name))
-            rendered += Rendered((slot.file("html"),), (), {name: report})
-            for_paper = render_html(report, paged=True)
-            if not is_made_from(contents(slot.file("pdf")), for_paper):
-                slot.file("pdf").unlink(missing_ok=True)
-                shorter = (render_html(report, paged=True, room=room) for room in ROOMS[1:])
-                write_whole(slot.file("pdf"), render_pdf(for_paper, shorter, MOST_PAGES))
-            rendered += Rendered((slot.file("pdf"),), ())
-        except PangoMissingError as error:
-            rendered += Rendered((), (str(error),))
+            reports[name] = report = _write_page(slot, day, options, (told or {}).get(name))
         except Exception as error:
-            log.debug("Rendering failed", exc_info=error)
-            missing = "PDF" if report else "report"
-            fault = f'No {missing} for portfolio "{name}" on {as_of}. {_reason(error)}'
-            rendered += Rendered((), (fault,), failures={} if report else {name: fault})
-    return rendered
+            fault = _fault(slot, "report", error)
+            pending.append(partial(Rendered, (), (fault,), failures={name: fault}))
+            continue
+        pending.append(partial(Rendered, (slot.file("html"),), (), {name: report}))
+        pending.append(
+            _start(press, slot, "PDF", slot.file("pdf"), partial(pdf_work, slot, report))
+        )
+    return reports, pending
+
+
+def finish(pending: Iterable[Pending]) -> Rendered:
+    return sum((each() for each in pending), Rendered((), ()))
+
+
+def _start(
+    press: Press, slot: Slot, what: str, file: Path, prepare: Callable[[], Work | None]
+) -> Pending:
+    """Its failure costs no other file."""
+
+    def write() -> Rendered:
+        try:
+            if content:
+                write_whole(file, content())
+        except Exception as error:
+            return Rendered((), (_fault(slot, what, error),))
+        return Rendered((file,), ())
+
+    try:
+        content = press(work) if (work := prepare()) else None
+    except Exception as error:
+        return partial(Rendered, (), (_fault(slot, what, error),))
+    return write
+
+
+def _fault(slot: Slot, what: str, error: Exception) -> str:
+    if isinstance(error, PangoMissingError):
+        return str(error)
+    log.debug("Writing failed", exc_info=error)
+    is_plain = isinstance(error, TailwatchError | OSError)
+    reason = str(error) if is_plain else f"{type(error).__name__}: {error}"
+    return f'No {what} for portfolio "{slot.portfolio}" on {slot.as_of}. {reason}'
 
 
 def _write_page(slot: Slot, day: PortfolioDay, options: ReportOptions, told: Told | None) -> Report:
@@ -176,8 +207,3 @@ def write_index(db: Database, out: Path, settings: Settings) -> None:
 
 def _printed(entry: Entry) -> list[str]:
     return [percent(each or 0.0) for each in (entry.var, entry.es, entry.realised)]
-
-
-def _reason(error: Exception) -> str:
-    is_plain = isinstance(error, TailwatchError | OSError)
-    return str(error) if is_plain else f"{type(error).__name__}: {error}"

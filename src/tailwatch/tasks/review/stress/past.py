@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from tailwatch.riskmodels.arrays import FloatArray
-from tailwatch.riskmodels.risk.stress import WORST_RETURN, passed_on, with_proxies
+from tailwatch.riskmodels.risk.stress import WORST_RETURN, fill_by_proxy, passed_on
 from tailwatch.tasks.market import Market, ScenarioSet
 from tailwatch.tasks.market.currencies import cash_currency
 from tailwatch.tasks.market.series import Mask
@@ -44,14 +44,17 @@ class Past:
 
     def history(self, names: Sequence[str], as_of: date) -> tuple[ScenarioSet, Mask]:
         """Each day from the market's second, and where a factor with no prices moves by proxy."""
-        market, (table, mean) = self.market, self._table
+        market, (usable, mean) = self.market, self._usable
         n_days, columns = market.rows[as_of], np.array([market.columns.get(n, -1) for n in names])
-        known = np.where(columns >= 0, table[:n_days, columns.astype(int)], np.nan)
+        columns = columns.astype(int)
+        returns = market.pnl_returns[1 : n_days + 1].take(columns, axis=1)
+        is_missing = ~usable[:n_days].take(columns, axis=1) | (columns < 0)
         for place in np.flatnonzero(columns < 0).tolist():
             if cash := market.foreign_cash.get(cash_currency(names[place]) or ""):
-                known[:, place] = np.nan_to_num(cash.moves().booked[1 : n_days + 1])
-        filled = with_proxies(known, mean[:n_days])
-        return ScenarioSet(market.factors.named(names), filled), np.isnan(known)
+                returns[:, place] = np.nan_to_num(cash.moves().booked[1 : n_days + 1])
+                is_missing[:, place] = False
+        fill_by_proxy(returns, is_missing, mean[:n_days])
+        return ScenarioSet(market.factors.named(names), returns), is_missing
 
     def rows(self, before: date, last: date, as_of: date) -> slice | None:
         """Of a history, from one close to another. None unless the prices cover all of it."""
@@ -60,14 +63,14 @@ class Past:
         return slice(first, end) if 0 <= first < end and last <= as_of else None
 
     @cached_property
-    def _table(self) -> tuple[FloatArray, FloatArray]:
-        """Returns, NaN where there is none to use, and the assets' mean."""
+    def _usable(self) -> tuple[Mask, FloatArray]:
+        """Which returns can be used, and the mean of the assets' that can."""
         market, booked = self.market, self.market.pnl_returns[1:]
         unbelieved = np.isnan(market.model_returns[1:]) & (booked != 0)
-        known = market.listed[1:] & market.listed[:-1] & ~unbelieved
-        counted = known & market.factors.is_price
-        mean = (booked * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
-        return np.where(known, booked, np.nan), mean
+        usable = market.listed[1:] & market.listed[:-1] & ~unbelieved
+        counted = usable & market.factors.is_price
+        total = np.einsum("ij,ij->i", booked, counted)
+        return usable, total / np.maximum(np.count_nonzero(counted, axis=1), 1)
 
 
 def following(others: FloatArray, shocked: FloatArray, sizes: FloatArray) -> FloatArray:

@@ -112,8 +112,13 @@ def _proxied(book: Book, history: ScenarioSet, is_missing: np.ndarray) -> FloatA
     columns, sizes = history.factors.columns, defaultdict[tuple[int, ...], float](float)
     for asset, weight in book.items():
         sizes[tuple(columns[name] for name in book.needs(asset) if name in columns)] += abs(weight)
-    lacks = np.column_stack([is_missing[:, list(own)].any(axis=1) for own in sizes])
-    return np.asarray(lacks @ list(sizes.values()) / sum(sizes.values()))
+    alone, lacking = np.zeros(is_missing.shape[1]), np.zeros(len(is_missing))
+    for own, size in sizes.items():
+        if len(own) == 1:
+            alone[own] += size
+        else:
+            lacking += size * is_missing[:, list(own)].any(axis=1)
+    return np.asarray((lacking + np.einsum("ij,j->i", is_missing, alone)) / sum(sizes.values()))
 
 
 def _loss(pnl: Pnl) -> float:
