@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that the others start fast."""
 
+import atexit
+import gc
 import logging
 from datetime import date
 from typing import Annotated
@@ -249,4 +251,7 @@ def status(
 
 
 def main() -> None:
+    # Libraries load as many objects, which the collector would walk again and again, and at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     run_command(app)

@@ -21,7 +21,7 @@ _SECRET_VALUE = re.compile(
     r"|crumb|app_?id)=)([^&#]+)",
     re.I,
 )
-_LOGIN = re.compile(r"(?<=://)[^/?#]*@")
+LOGIN = re.compile(r"(?<=://)[^/?#]*@")
 
 
 class Down(Exception):
@@ -40,13 +40,13 @@ def public_name(url: str) -> str:
     def hide(match: re.Match[str]) -> str:
         return match[0] if match[2] in ("{token}", "{asset}") else f"{match[1]}***"
 
-    return _SECRET_VALUE.sub(hide, _LOGIN.sub("", url))
+    return _SECRET_VALUE.sub(hide, LOGIN.sub("", url))
 
 
 def without_secrets(text: str, source: Source) -> str:
     """For text that a server had a hand in: it may echo what it was sent."""
     secrets = [match[2] for match in _SECRET_VALUE.finditer(source.path) if "{" not in match[2]]
-    secrets += [login[:-1].split(":")[-1] for login in _LOGIN.findall(source.path)]
+    secrets += [login[:-1].split(":")[-1] for login in LOGIN.findall(source.path)]
     secrets.append(os.environ.get(source.token_env or "", "").strip())
     for secret in filter(None, secrets):
         for form in (secret, quote(secret, safe=""), unquote(secret)):

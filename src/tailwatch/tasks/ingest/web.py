@@ -20,7 +20,7 @@ from tailwatch.tasks.desk.settings.sources import Source
 from tailwatch.tasks.ingest import limits
 from tailwatch.tasks.ingest.readings import Download
 from tailwatch.tasks.ingest.remote import (
-    _LOGIN,
+    LOGIN,
     Absent,
     Down,
     public_name,
@@ -58,10 +58,10 @@ def download(client: httpx.Client, url: str, source: Source, key: str) -> Downlo
             header, _, scheme = (source.token_header or "Authorization: Bearer").partition(":")
             headers[header] = f"{scheme.replace('{token}', '').strip()} {token}".strip()
         url = url.replace("{token}", quote(token, safe=""))
-    if login := _LOGIN.search(url):
+    if login := LOGIN.search(url):
         pair = unquote(login[0][:-1] if ":" in login[0] else f"{login[0][:-1]}:")
         headers.setdefault("Authorization", f"Basic {base64.b64encode(pair.encode()).decode()}")
-        url = _LOGIN.sub("", url, count=1)
+        url = LOGIN.sub("", url, count=1)
 
     def attempt() -> bytes:
         # The library's own messages may quote the URL, so only the kind of error is passed on.
