@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tailwatch import __version__
-from tailwatch.tasks.publish.companions import write_validation
+from tailwatch.tasks.publish.companions import validation_work
 from tailwatch.tasks.publish.render import finish, start_reports
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.tasks.publish.shelf import Slot
@@ -98,7 +98,8 @@ def test_the_tests_are_in_the_validation_report_with_the_figures_of_the_views(la
     assert "Kupiec" not in " ".join(pages)
     slot = Slot(tmp_path, DAYS[400], "core")
     report = read_report(OPTIONS.day(db, DAYS[400], "core"), OPTIONS)
-    text = " ".join(pdf_pages(write_validation(slot, report)))
+    (pdf := tmp_path / "validation.pdf").write_bytes(validation_work(slot, report)())
+    text = " ".join(pdf_pages(pdf))
     assert "hs 3.29% 4.13% 3.92% 4.68% 4.65% 5.33%" in text  # of a normal with σ = 2%
     tested = db.rows(
         """SELECT verdict, p_value FROM backtests

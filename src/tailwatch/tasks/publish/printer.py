@@ -22,7 +22,7 @@ def serve() -> None:
 
         render_pdf("<p>This loads the libraries and the fonts.</p>")
     gc.freeze()
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+    while True:
         work = pickle.load(sys.stdin.buffer)
         try:
             answer = work(), [each.getMessage() for each in warnings.buffer]
@@ -35,4 +35,5 @@ def serve() -> None:
 
 
 if __name__ == "__main__":
-    serve()
+    with suppress(EOFError):
+        serve()
