@@ -9,7 +9,7 @@ import pytest
 from skfolio import RiskMeasure
 from skfolio.optimization import MeanRisk, RiskBudgeting
 
-from tailwatch.riskmodels.allocation import evolution
+from tailwatch.riskmodels.allocation import evolution, shortfall
 from tailwatch.riskmodels.allocation.constraints import Constraints, Row
 from tailwatch.riskmodels.allocation.errors import AllocationError
 from tailwatch.riskmodels.allocation.frontier import efficient_frontier
@@ -72,6 +72,16 @@ def test_minimum_es_is_skfolios(case):
     )
     assert constraints.broken(weights) == constraints.broken(peer) == []
     assert not np.allclose(weights, minimum_es(RETURNS, 0.975, PLAIN, MEANS), atol=1e-3)
+
+
+@pytest.mark.parametrize("case", [*CASES, "caps that the first assets cannot meet"])
+def test_taking_in_assets_as_they_are_needed_finds_the_same_weights(case, monkeypatch):
+    constraints = CASES[case][0] if case in CASES else replace(PLAIN, caps=np.full(N, 0.2))
+    expected = minimum_es(RETURNS, 0.975, constraints, 3 * MEANS)
+    monkeypatch.setattr(shortfall, "MANY_ASSETS", 0)
+    monkeypatch.setattr(shortfall, "ASSET_BATCH", 1)
+    found = minimum_es(RETURNS, 0.975, constraints, 3 * MEANS)
+    np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("case", [name for name in CASES if name != "cost"])

@@ -113,8 +113,8 @@ class EllipticalFit:
         return self.family.latent_cdfs(latent)
 
     def sampler(self, scores: FloatArray, draws: Draws) -> EllipticalSampler:
-        # A day's log score needs the matrix that was factored for the day before.
-        correlation_after = lru_cache(maxsize=3)(self.correlation.forecaster(scores))
+        # A day's log score needs the matrix that was factored for the day before, so it goes first.
+        correlation_after = lru_cache(maxsize=1)(self.correlation.forecaster(scores))
         normals, uniforms = base_draws(draws, correlation_after(self.n_window).common_direction())
         scales = self.family.scales(uniforms)
         return EllipticalSampler(correlation_after, normals, scales, draws, self.family)

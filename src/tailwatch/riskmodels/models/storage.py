@@ -20,6 +20,7 @@ _MARK = b"TWFIT001"
 _HEADER = struct.Struct("<8sIQ")
 _PACKAGE = "tailwatch.riskmodels."
 _DTYPES = frozenset({"<f8", "<f4", "<i8", "|b1"})
+_SYMMETRIC = "S"  # an order in which only the lower triangle is kept
 # Where a module or a class that stored fits name is now.
 _MOVED = {"models.shocks": "models.joint_residuals"}
 
@@ -62,9 +63,13 @@ def _encode(value: Any, arrays: _Arrays) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.str in _DTYPES:
         # The order in memory is kept, since the last bits of a matrix product depend on it.
         order = "F" if np.isfortran(value) else "C"
+        is_square = value.ndim == 2 and len(value) == value.shape[1] and order == "C"
+        if is_square and np.array_equal(value, value.T):
+            order = _SYMMETRIC
         node = {"dtype": value.dtype.str, "shape": value.shape, "order": order, "at": arrays.size}
-        arrays.parts.append(value.ravel("A").data)
-        arrays.size += value.nbytes
+        for part in _lower_rows(value) if order == _SYMMETRIC else [value.ravel("A")]:
+            arrays.parts.append(np.ascontiguousarray(part).data)
+            arrays.size += part.nbytes
         return node
     kind = type(value)
     if not (dataclasses.is_dataclass(kind) and kind.__module__.startswith(_PACKAGE)):
@@ -79,6 +84,12 @@ def _decode(node: Any, arrays: memoryview) -> Any:
         return tuple(_decode(item, arrays) for item in node)
     if not isinstance(node, dict):
         return node
+    if node.get("order") == _SYMMETRIC:
+        matrix, at = np.empty(node["shape"], node["dtype"]), node["at"]
+        for row, column in zip(_lower_rows(matrix), _lower_rows(matrix.T), strict=True):
+            row[:] = column[:] = np.frombuffer(arrays, node["dtype"], len(row), at)
+            at += row.nbytes
+        return matrix
     if "dtype" in node:
         flat = np.frombuffer(arrays, node["dtype"], math.prod(node["shape"]), node["at"])
         return flat.copy().reshape(node["shape"], order=node["order"])
@@ -86,6 +97,10 @@ def _decode(node: Any, arrays: memoryview) -> Any:
     if set(node["fields"]) != set(fields):
         raise ValueError(f"the fields of {kind.__name__} have changed")
     return kind(**{field: _decode(item, arrays) for field, item in node["fields"].items()})
+
+
+def _lower_rows(matrix: np.ndarray) -> list[np.ndarray]:
+    return [row[:end] for end, row in enumerate(matrix, 1)]
 
 
 @cache

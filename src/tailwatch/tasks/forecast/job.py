@@ -57,6 +57,8 @@ class ForecastJob:
 
     def _forecast_day(self, day: RiskDay, outlook: Outlook) -> Rows:
         found, as_of, model = Rows(), day.as_of, self.scope.model
+        if self.scope.portfolio is None:
+            found.log_scores += log_score_rows(outlook, as_of, model)
         for request in self.requests[as_of]:
             try:
                 found += self._forecast(day, request.book, request.horizon)
@@ -67,8 +69,6 @@ class ForecastJob:
             scenarios = day.scenarios(self.scope)
             if figures := average_dependence(scenarios.moves, ~scenarios.factors.of_kinds(*LEVELS)):
                 found.dependence.append(DependenceRow(as_of, model, *figures))
-        if self.scope.portfolio is None:
-            found.log_scores += log_score_rows(outlook, as_of, model)
         return found
 
     def _forecast(self, day: RiskDay, book: Book, horizon: int) -> Rows:
