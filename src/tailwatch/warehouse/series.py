@@ -171,7 +171,11 @@ def current(
     series, days, *numbers = map(np.concatenate, zip(*batches, strict=True))
     del batches
     # The rows are nearly in order as they lie, so this is far quicker than ORDER BY.
-    order = np.argsort((series.astype(np.int64) << 32) + days, kind="stable")
+    keys = series.astype(np.int64)
+    keys <<= 32
+    keys += days
+    order = keys.argsort(kind="stable")
+    del keys
     found = {name: each[order] for name, each in zip(["price", *given], numbers, strict=True)}
     none = np.broadcast_to(np.nan, len(days))
     table = [days[order], *(found.get(name, none) for name in ("price", "close", "split"))]

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.tasks.market.cleaning import Cleaned
 from tailwatch.tasks.market.factors import Kind
 from tailwatch.tasks.market.series import Days, Mask, rows_of
 
+Spans = NDArray[np.int32]
 RATE_CARRIED_DAYS = 5  # beyond this, an asset with no rate has no price
 
 
@@ -20,7 +22,7 @@ class Moves:
 
     booked: FloatArray  # NaN where there is none
     modelled: FloatArray
-    spans: NDArray[np.int32]
+    spans: Spans
     priced: Mask
 
 
@@ -51,20 +53,12 @@ class AssetSeries:
             level *= self._on_calendar(rate, with_spikes, RATE_CARRIED_DAYS) ** power
         if self.local:
             level *= self._on_calendar(self.local, with_spikes, 0)
-        priced = ~np.isnan(level)
-        rows, level = np.flatnonzero(priced), level[priced]
-        booked, spans = np.full(len(priced), np.nan), np.ones(len(priced), np.int32)
-        booked[rows[1:]] = level[1:] / level[:-1] - 1.0
-        if not self.is_returns:
-            spans[rows[1:]] = np.diff(rows)
-        # Variance grows with time, so this is the one day's move that is as surprising.
-        modelled, long = booked.copy(), spans > 1
-        modelled[long] = np.expm1(np.log1p(booked[long]) / np.sqrt(spans[long]))
+        booked, modelled, spans = _returns(level, not self.is_returns)
         for part in self.parts:
             for day in part.unbelieved:
                 row = np.searchsorted(self.calendar, day)
                 modelled[row : row + 1] = np.nan
-        return Moves(booked, modelled, spans, priced)
+        return Moves(booked, modelled, spans, ~np.isnan(level))
 
     def rate(self, rows: IntArray) -> FloatArray:
         """The base currency's units for one unit of this asset's main currency."""
@@ -103,10 +97,37 @@ class AssetSeries:
     def _on_calendar(self, part: Cleaned, with_spikes: bool, carried: int) -> FloatArray:
         """A price from between two trading days, such as Sunday's, counts for the later one."""
         kept = part.fresh if with_spikes else part.fresh & part.sound
-        rows, level = rows_of(self.calendar, part.days)[kept], part.level[kept]
-        is_latest = np.append(rows[1:] != rows[:-1], True)[: len(rows)]
-        rows, level = rows[is_latest], level[is_latest]
-        placed = np.full(len(self.calendar) + 1 + carried, np.nan)
-        for age in range(carried, -1, -1):
-            placed[rows + age] = level
-        return placed[: len(self.calendar)]
+        return _placed(self.calendar.view(int), part.days.view(int), part.level, kept, carried)
+
+
+@kernel
+def _placed(
+    calendar: IntArray, days: IntArray, levels: FloatArray, kept: Mask, carried: int
+) -> FloatArray:
+    placed, place, level, age = np.full(len(calendar), np.nan), 0, np.nan, 0
+    for row in range(len(calendar)):
+        age += 1
+        while place < len(days) and days[place] <= calendar[row]:
+            if kept[place]:
+                level, age = levels[place], 0
+            place += 1
+        if age <= carried:
+            placed[row] = level
+    return placed
+
+
+@kernel
+def _returns(levels: FloatArray, has_gaps: bool) -> tuple[FloatArray, FloatArray, Spans]:
+    booked, modelled = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
+    spans, last = np.ones(len(levels), np.int32), -1
+    for row in range(len(levels)):
+        if np.isnan(levels[row]):
+            continue
+        if last >= 0:
+            booked[row] = modelled[row] = levels[row] / levels[last] - 1.0
+            if has_gaps and row - last > 1:
+                # Variance grows with time, so this is the one day's move that is as surprising.
+                modelled[row] = np.expm1(np.log1p(booked[row]) / np.sqrt(row - last))
+                spans[row] = row - last
+        last = row
+    return booked, modelled, spans

@@ -74,7 +74,7 @@ def _asset_series(db: Database) -> list[Series]:
             f"{min(both)} has been delivered both as prices and as returns. Give one of them "
             "another name, or start a new warehouse by deleting warehouse.duckdb."
         )
-    days = distinct_days([*prices, *returns])
+    days = distinct_days([*prices, *returns] if returns else [])
     series = [*prices, *(compounded(each, days) for each in returns)]
     if len(series) > MAX_ASSETS:
         raise InputError(f"There are {len(series):,} assets, and a desk takes {MAX_ASSETS:,}.")

@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 from tailwatch.errors import InputError
+from tailwatch.riskmodels.arrays import FloatArray, IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.tasks.desk.settings.base import nearest
-from tailwatch.tasks.market.series import Days, Mask, Series, distinct_days, rows_of
+from tailwatch.tasks.market.series import Days, Mask, Series, distinct_days
 
 Period = Literal["day", "week", "month"]
 A_YEAR = {"day": 250, "week": 52, "month": 12}
 WEEKDAY_SHARE, WEEKEND_SHARE = 1 / 3, 0.9  # of the live assets that must have a price
-LIVE_DAYS = np.timedelta64(14, "D")
+LIVE_DAYS = 14
 FIRST_STEPS = 60
 
 
@@ -54,21 +56,25 @@ def _period_ends(days: Days, period: Period) -> Days:
 
 
 def _inferred(series: Sequence[Series], days: Days) -> Days:
-    n_priced, n_moved = np.zeros((2, len(days)))
-    live_changes, ends = np.zeros(len(days) + 1), np.searchsorted(days, days + LIVE_DAYS, "right")
+    counts = np.zeros((3, len(days)))
     for each in series:
-        places = rows_of(days, each.days)
-        n_priced[places] += 1
-        n_moved[places[np.append(True, each.price[1:] != each.price[:-1])]] += 1
-        # It is live from a price until the next, or until too long has passed.
-        lapses = ends[places]
-        has_lapsed = np.append(lapses[:-1] < places[1:], True)
-        live_changes[places[np.append(True, has_lapsed[:-1])]] += 1
-        live_changes[lapses[has_lapsed]] -= 1
-    n_live = np.cumsum(live_changes[:-1])
+        _count(counts, days.view(int), each.days.view(int), each.price)
+    n_live, n_priced, n_moved = counts
     # A weekend filled with Friday's prices is no trading day.
     weekend = (n_priced >= WEEKEND_SHARE * n_live) & (n_moved >= 0.5 * n_live)
     return days[np.where(np.is_busday(days), n_priced > WEEKDAY_SHARE * n_live, weekend)]
+
+
+@kernel
+def _count(counts: FloatArray, days: IntArray, own_days: IntArray, prices: FloatArray) -> None:
+    """Add one series to each day's counts of the live, the priced and the moved."""
+    latest = -1
+    for row in range(len(days)):
+        if latest + 1 < len(own_days) and own_days[latest + 1] == days[row]:
+            latest += 1
+            counts[1, row] += 1
+            counts[2, row] += latest == 0 or prices[latest] != prices[latest - 1]
+        counts[0, row] += latest >= 0 and days[row] - own_days[latest] <= LIVE_DAYS
 
 
 @cache

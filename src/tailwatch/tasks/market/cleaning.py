@@ -74,7 +74,7 @@ def clean(series: Series, user: Corrections, is_share: bool, is_shared: Shared) 
     """`is_shared` says whether the market made a log move of this kind between two dates."""
     series, notes = corrected(series, user)
     usable = np.isfinite(series.price) & (series.price > 0)
-    kept = slice(None) if usable.all() else usable
+    kept = _all_or(usable)
     days, price, close = series.days[kept], series.price[kept], series.close[kept]
     has_close = np.isfinite(close) & (close > 0)
     close = np.where(has_close, close, price) if has_close.any() else price
@@ -183,6 +183,9 @@ def _apply_splits(found: Cleaned, series: Series, has_close: Mask, user: Correct
 
 
 def _undo_unit_switches(found: Cleaned, user: Corrections) -> None:
+    ratios, least = found.level[1:] / found.level[:-1], np.exp(UNIT - 2 * UNIT_TOLERANCE)
+    if 1 / least < ratios.min() <= ratios.max() < least:
+        return
     moves = _moves(found.level)
     switches = np.zeros(len(moves), int)
     for place in np.flatnonzero(np.abs(np.abs(moves) - UNIT) < UNIT_TOLERANCE):
@@ -218,8 +221,8 @@ def _mark_stale(found: Cleaned, user: Corrections, repeats: int) -> None:
 
 
 def _examine_outliers(found: Cleaned, series: Series, user: Corrections, is_shared: Shared) -> None:
-    places = np.flatnonzero(found.fresh)
-    days, moves = found.days[places], _moves(found.level[places])
+    places, fresh = np.flatnonzero(found.fresh), _all_or(found.fresh)
+    days, moves = found.days[fresh], _moves(found.level[fresh])
     sigmas = _sigmas(moves)
     explained = 0
     for at in np.flatnonzero(np.abs(moves) > np.maximum(OUTLIER_SIGMAS * sigmas, SMALLEST_SPIKE)):
@@ -274,10 +277,14 @@ def _note_jump(found: Cleaned, day: np.datetime64, move: float, can_split: bool)
     found.note(day, kind, "kept" if believed else "not modelled", detail)
 
 
+def _all_or(mask: Mask) -> Mask | slice:
+    """A slice copies nothing."""
+    return slice(None) if mask.all() else mask
+
+
 def _moves(level: FloatArray) -> FloatArray:
-    moves = np.log(level)
-    moves[1:] -= moves[:-1]
-    moves[0] = 0.0
+    logs, moves = np.log(level), np.zeros(len(level))
+    np.subtract(logs[1:], logs[:-1], out=moves[1:])
     return moves
 
 

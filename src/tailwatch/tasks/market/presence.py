@@ -3,6 +3,7 @@
 import numpy as np
 
 from tailwatch.riskmodels.arrays import IntArray
+from tailwatch.riskmodels.compiled import kernel
 from tailwatch.tasks.market.series import Mask
 
 YEAR = 260
@@ -10,10 +11,13 @@ HOLIDAYS_A_YEAR, LONGEST_HOLIDAY = 3, 7
 LISTED_DAYS = 10  # what has no price cannot be sold, so equal weights keep it for a while
 
 
+@kernel
 def days_unpriced(priced: Mask) -> IntArray:
     """The rows since the last price; a great many before the first."""
-    rows = np.arange(len(priced))
-    return rows - np.maximum.accumulate(np.where(priced, rows, -10 * YEAR - len(priced)))
+    days, since = np.empty(len(priced), np.int64), 10 * YEAR
+    for row in range(len(priced)):
+        days[row] = since = 0 if priced[row] else since + 1
+    return days
 
 
 def is_trading(priced: Mask) -> Mask:

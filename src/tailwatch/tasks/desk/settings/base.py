@@ -24,7 +24,7 @@ def nearest(word: str, known: Collection[str]) -> str:
 class Table(BaseModel):
     """A table of the settings. The text under each key becomes its row in the manual."""
 
-    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
