@@ -19,7 +19,7 @@ CREATE VIEW backtests AS SELECT
     is_whole  -- Whether the sample is every outcome so far. Up to 250 days, both are true.
 FROM store.backtests;
 
--- The same tests on only the forecasts that were issued on their day. A series with no such
+-- The tests in backtests, on only the forecasts that were issued on their day. A series with no such
 -- outcome has no rows.
 CREATE VIEW issued_backtests AS SELECT
     as_of,  -- The sample holds the outcomes known on this date.

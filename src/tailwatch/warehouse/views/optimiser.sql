@@ -37,7 +37,8 @@ CREATE VIEW track_records AS SELECT
     drawdown  -- The fall from the highest wealth so far.
 FROM store.track_records;
 
--- Measures of those net returns, with a riskless rate of zero, on each day that was reported.
+-- Measures of the net returns in track_records, with a riskless rate of zero, on each day that was
+-- reported.
 CREATE VIEW performance AS SELECT
     as_of,  -- The last day counted.
     portfolio,  -- The optimised portfolio.

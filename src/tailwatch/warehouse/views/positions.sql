@@ -13,7 +13,7 @@ CREATE VIEW exposures AS SELECT
     tracking_error  -- The standard deviation of the gap between their returns there, for a year.
 FROM store.books LEFT JOIN store.benchmark_risk USING (as_of, portfolio) WHERE superseded_in IS NULL;
 
--- The same by sector and by currency, on the days that were reported.
+-- Exposures by sector and by currency, on the days that were reported.
 CREATE VIEW group_exposures AS SELECT
     as_of,  -- The close at which the portfolio is held.
     portfolio,  -- The portfolio's name.

@@ -17,7 +17,7 @@ CREATE VIEW contributions AS SELECT
 FROM store.contributions c JOIN main.portfolios USING (as_of, portfolio)
 JOIN store.explanations USING (as_of, portfolio, confidence) WHERE attribute = 'asset';
 
--- The same contributions, added up by each column of the assets file.
+-- The rows of contributions, added up by each column of the assets file.
 CREATE VIEW group_contributions AS SELECT
     as_of,  -- The last date whose prices the forecast used.
     portfolio,  -- The portfolio's name.
@@ -64,7 +64,7 @@ CREATE VIEW changes AS SELECT
     portfolio,  -- The portfolio's name.
     since,  -- The as-of date that it is compared with.
     confidence,  -- Confidence level, such as 0.99.
-    cause,  -- revised data, positions, volatility, correlation, refit, add-on, or adjustment: house's own, and otherwise 0.
+    cause,  -- revised data, positions, volatility, correlation, refit, add-on, or adjustment: the rest, under a headline with no scenarios such as house.
     var,  -- The change in VaR, as a fraction of net asset value.
     es,  -- The change in ES, in the same unit.
     var_amount,  -- The change in VaR in the base currency. That of net asset value is under positions.
@@ -117,7 +117,7 @@ CREATE VIEW stress AS SELECT
     direct_loss * nav AS direct_loss_amount  -- The direct loss in the base currency.
 FROM store.stress JOIN main.portfolios USING (as_of, portfolio);
 
--- Each position's part of those losses, and of those in reverse_stress. The parts add up.
+-- Each position's part of the losses in stress and in reverse_stress. The parts add up.
 CREATE VIEW position_stress AS SELECT
     as_of,  -- The close at which the positions are held.
     portfolio,  -- The portfolio's name.
