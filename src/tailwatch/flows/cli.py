@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import os
 from datetime import date
 from typing import Annotated
 
@@ -252,6 +253,8 @@ def status(
 
 def main() -> None:
     # Libraries load as many objects, which the collector would walk again and again, and at exit.
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Each worker uses one BLAS thread, and the others would spin while the libraries load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     run_command(app)

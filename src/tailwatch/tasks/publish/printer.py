@@ -8,10 +8,12 @@ import sys
 from contextlib import suppress
 from logging.handlers import BufferingHandler
 
-from tailwatch.reports.pdf import render_pdf
+
+NICENESS = 5  # so that loading takes only the time that the night leaves free
 
 
 def serve() -> None:
+    os.nice(NICENESS)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that no library prints among them
     warnings = BufferingHandler(sys.maxsize)
@@ -19,6 +21,8 @@ def serve() -> None:
     gc.disable()  # Laying out pages makes many objects that last, so it is done between jobs.
     with suppress(Exception):
         import openpyxl  # noqa: F401
+
+        from tailwatch.reports.paper import render_pdf
 
         render_pdf("<p>This loads the libraries and the fonts.</p>")
     gc.freeze()
