@@ -48,6 +48,20 @@ def test_a_negative_var_keeps_its_sign_and_is_explained(db):
     assert "worse than a gain of 2.67%" in headline
 
 
+@pytest.mark.parametrize(
+    ("result", "caption"),
+    [(0.03, "its VaR was"), (-0.01, "within its VaR of"), (-0.03, "beyond its VaR of")],
+)
+def test_a_gain_is_not_worded_as_a_loss(db, result, caption):
+    as_of = add_forecasts(db, [result])
+    tests = {"name": ["Rally", "Slump"], "loss": [-0.06, 0.04]}
+    db.insert("stress", tests, as_of=as_of, portfolio="core", kind="shock", proxied=0.0)
+    markup = page(db, as_of)
+    assert f">{caption} 2.33%<" in markup
+    assert re.search(r"Rally</td><td></td><td>gain 6\.00%<", markup)
+    assert re.search(r"Slump</td><td></td><td>4\.00%<", markup)
+
+
 def test_a_book_of_cash_is_reported(db):
     markup = page(db, add_forecasts(db, np.zeros(30), volatility=0.0), weights={})
     assert "no risk of loss" in words(markup, "headline")
