@@ -88,6 +88,28 @@ def test_a_correction_moves_outcomes_keeps_forecasts_and_the_old_price(desk, row
     assert desk.rows("SELECT date, asset, kind FROM data_issues") == [(day, "AAA", "revised")]
 
 
+def test_a_few_corrections_in_a_whole_file_move_no_older_price(tmp_path):
+    prices = (PRICES / 10).round(2)
+    desk = quick_desk(tmp_path, prices[:320])
+    desk.run()
+    prices.iloc[316:318, 0] *= 1.02
+    prices.iloc[318:320, 1] += [0.01, -0.01]
+    prices.iloc[318:320, 2] += 0.01
+    desk.deliver(prices := prices[:321].round(2))
+    desk.run()
+    assert_true_returns(desk, prices)
+    assert desk.rows("SELECT DISTINCT kind FROM data_issues") == [("revised",)]
+
+
+def test_a_correction_among_the_days_sent_again_hides_no_new_basis(desk):
+    prices = PRICES[:321] * [0.99, 0.5, 0.99]
+    for column, row in enumerate([317, 318, 319]):
+        prices.iloc[row, column] *= 1.02
+    desk.deliver(prices[317:])
+    desk.run()
+    assert_true_returns(desk, prices)
+
+
 def test_a_revision_that_removes_a_jump_is_no_new_basis(tmp_path):
     wrong = PRICES[:320].copy()
     wrong.iloc[316:, 0] /= 2

@@ -61,6 +61,24 @@ class _Shifts:
         count = np.count_nonzero((self.places >= start) & (self.places <= start + last))
         return int(count), float(low[last] + high[last]) / 2
 
+    def of_first(self) -> float | None:
+        """The shift of the first revised prices, if they roughly share one."""
+        first = self.places[:N_COMPARED]
+        count, shift = self.shared_from(first[0])
+        if count >= len(first):
+            return shift
+        shift = float(self.sizes[first[0]])
+        allowed = 0.05 * abs(shift) + 2 * self.errors[first].max()
+        return shift if np.ptp(self.sizes[first]) <= allowed else None
+
+    def of_most(self) -> float | None:
+        """The shift of most of the first prices, where one of them was corrected as well."""
+        first = slice(self.places[0], self.places[0] + 2 * N_COMPARED - 1)
+        sizes, errors = self.sizes[first], self.errors[first]
+        middle = np.sort(sizes)[len(sizes) // 2]
+        is_alike = (np.abs(sizes - middle) <= 2 * errors) & (np.abs(sizes) > errors)
+        return float(sizes[is_alike].mean()) if 2 * is_alike.sum() > len(sizes) else None
+
     def keep_returns(self) -> Mask:
         """The revised prices that moved as a neighbour did."""
         is_alike = np.abs(np.diff(self.sizes)) <= self.errors[1:] + self.errors[:-1]
@@ -103,20 +121,33 @@ def _new_basis(shifts: _Shifts, stored: Series, span: Span) -> tuple[int, float]
     # Rounding can hide a dividend in the first prices, so all that share its ratio are asked.
     count, shift = shifts.shared_from(start := delivered)
     if count < min(N_COMPARED, len(places)):
-        first = places[:N_COMPARED]
-        start, shift = int(first[0]), float(shifts.sizes[first[0]])
-        n_unchanged = len(stored.days) - start - len(places)
-        to_the_end = n_unchanged <= min(LATE_ADJUSTMENT_DAYS, len(places))
-        allowed = 0.05 * abs(shift) + 2 * shifts.errors[first].max()
-        is_shared = np.ptp(shifts.sizes[first]) <= allowed
-        if not (is_shared and (to_the_end or start == delivered)):
+        start = int(places[0])
+        if start > delivered:
+            found = _pasted(shifts)
+        elif (found := shifts.of_first()) is None:
+            found = shifts.of_most()
+        if found is None:
             return None
+        shift = found
     if start > 0 and (prices := stored.price[start - 1 : start + 1]).min() > 0:
         # A revision that takes a jump away is a correction.
         seam = np.log(prices[1] / prices[0])
         if LARGE_MOVE <= abs(seam) < np.inf and abs(seam + shift) <= abs(seam) / 2:
             return None
     return start, float(np.exp(shift))
+
+
+def _pasted(shifts: _Shifts) -> float | None:
+    """The shift of recent prices that were pasted below older ones, which came again unchanged.
+
+    A few changed prices amid unchanged ones are corrections, and so are changes of a tick or two.
+    """
+    places, shift = shifts.places, shifts.of_first()
+    n_unchanged = len(shifts.sizes) - places[0] - len(places)
+    if n_unchanged > (LATE_ADJUSTMENT_DAYS if len(places) > LATE_ADJUSTMENT_DAYS else 0):
+        return None
+    is_clear = shift is not None and abs(shift) > 2 * shifts.errors[places[0]]
+    return shift if is_clear or len(places) > LATE_ADJUSTMENT_DAYS else None
 
 
 def _basis_finding(rows: pd.DataFrame, day: date, ratio: float, known: date) -> Finding:
