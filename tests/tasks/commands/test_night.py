@@ -1,4 +1,6 @@
+import sys
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -217,6 +219,11 @@ def test_a_backfill_in_processes_gives_the_numbers_of_one_in_threads(tmp_path, m
         "tailwatch.tasks.forecast.fits.FitJob.run", None
     )  # only here, not in a new process
     monkeypatch.setattr("tailwatch.tasks.commands.update.review_day", lambda *_: [])
+    script = ModuleType("__main__")  # a user's, with no guard: no worker may run it again
+    script.__file__ = str(tmp_path / "script.py")
+    (tmp_path / "script.py").write_text("raise SystemExit(1)")
+    monkeypatch.setitem(sys.modules, "__main__", script)
     processes.run()
+    assert script.__spec__ is None
     query = "SELECT as_of, portfolio, model, confidence, var, es FROM forecasts ORDER BY ALL"
     assert processes.rows(query) == threads.rows(query)

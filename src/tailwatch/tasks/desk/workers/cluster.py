@@ -19,6 +19,7 @@ from tailwatch.tasks.desk.workers.jobs import (
     on_threads,
     prepare_worker,
 )
+from tailwatch.tasks.desk.workers.processes import without_script
 
 WAIT_SECONDS = 60
 
@@ -48,6 +49,7 @@ def dask_client(address: str) -> Iterator[Any]:
     with ExitStack() as stack:
         target: Any = address
         if address == "local":
+            stack.enter_context(without_script())  # to the end: a worker that dies is replaced
             target = stack.enter_context(
                 distributed.LocalCluster(  # type: ignore[no-untyped-call]
                     n_workers=available_cores(),

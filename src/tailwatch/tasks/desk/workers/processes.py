@@ -4,11 +4,13 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.machinery import ModuleSpec
 from queue import SimpleQueue
 from typing import Any
 
@@ -22,6 +24,8 @@ from tailwatch.tasks.desk.workers.jobs import (
 )
 
 HERE = 1  # of the workers, since this process has its imports behind it
+_HIDING = threading.Lock()
+_own_specs: list[ModuleSpec | None] = []  # a stack, since nights may overlap in threads
 
 
 @contextmanager
@@ -48,11 +52,29 @@ def in_processes(executor: Executor) -> Iterator[Executor]:
     try:
         for _ in range(HERE):
             free.put(attempt)
-        for _ in range(executor.workers - HERE):
-            pool.submit(prepare_worker).add_done_callback(lambda _: free.put(elsewhere))
+        with without_script():
+            for _ in range(executor.workers - HERE):
+                pool.submit(prepare_worker).add_done_callback(lambda _: free.put(elsewhere))
         yield replace(executor, attempt=delegate)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def without_script() -> Iterator[None]:
+    """A process spawned meanwhile does not run the user's script again. No job needs it."""
+    main = sys.modules["__main__"]
+    with _HIDING:
+        _own_specs.append(main.__spec__)
+        # multiprocessing leaves a main module of this name alone, as it does a package's.
+        main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        with _HIDING:
+            spec = _own_specs.pop()
+            if not _own_specs:
+                main.__spec__ = spec
 
 
 def _end_with_parent() -> None:
