@@ -118,6 +118,18 @@ def test_foreign_cash_valued_in_the_base_currency_keeps_its_risk(held):
     ]
 
 
+@pytest.mark.parametrize(
+    ("first", "is_doubted"), [(["Cash"], False), (["Cash", "C"], False), (["C", "D"], True)]
+)
+def test_a_history_with_cash_on_every_date_is_not_doubted(tmp_path, write, first, is_doubted):
+    lines = [f"2020-01-13,{each},5" for each in first]
+    lines += [f"2020-01-14,{each},5" for each in ("A", "B", "Cash")]
+    write("\n".join(["date,asset,value", *lines]))
+    reading = read_positions(tmp_path, PositionsSource(path="p.csv"))
+    assert reading.rows["date"].nunique() == 2
+    assert any("come again" in each for each in reading.warnings) == is_doubted
+
+
 def test_dated_lines_and_named_columns(held):
     text = "wann,was,wieviel\n13.01.2020,A,5\n14.01.2020,A,6"
     options = {"date_column": "wann", "asset_column": "was", "quantity_column": 3}

@@ -143,7 +143,8 @@ def _own_dates(sheet: Sheet, table: Table, place: int) -> str:
     sparse = len(groups) > 2 and len(table.entries) < 2 * len(groups)
     if lots or (sparse and not carried):
         raise Doubt(problem, advice)
-    if sparse or not carried:
+    # Cash on every date shows a history, even of a book that was empty or wholly turned over.
+    if (sparse or not carried) and not all(any(e.kind == "cash" for e in g) for g in groups):
         sheet.warnings.append(f"{problem} It is read as a history. Set {advice}.")
     return ""
 
