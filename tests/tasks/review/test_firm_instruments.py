@@ -16,6 +16,11 @@ OTHER = "\n".join(
     for line in LINES.splitlines()
     if line.startswith(("NOTE", "PUT", "USD"))
 )
+ASSETS = """asset,currency,sector,style,day count,exercise price
+AAA,USD,Energy,growth,,
+NOTE,,Government,,ACT/ACT,
+CALL,,Hedges,,,100
+"""
 SETTINGS = f"""[schedule]
 start = {FILED}
 [portfolios.firm]
@@ -37,7 +42,8 @@ def desk(tmp_path_factory):
     for name in ("spreads", "usd"):  # each lacks a fortnight
         gapped = pd.DataFrame(SERIES[name], PRICES.index).drop(PRICES.index[-30:-18])
         given[name] = gapped.to_csv()
-    desk = quick_desk(tmp_path_factory.mktemp("firm"), PRICES, SETTINGS, DATA, "dcc-t", **given)
+    given["assets"], data = ASSETS, f'{DATA}\nassets = "assets.csv"'
+    desk = quick_desk(tmp_path_factory.mktemp("firm"), PRICES, SETTINGS, data, "dcc-t", **given)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tailwatch.tasks.commands.night.render_days", lambda *_: Rendered((), ()))
         desk.run()
@@ -64,6 +70,21 @@ def test_an_option_counts_at_delta_and_ageing_is_no_trade(desk):
     delta = desk.value(f"SELECT delta FROM valuations WHERE {own} AND asset = 'PUT'")
     assert short == pytest.approx(-10 * 100 * delta * PRICES["AAA"].iloc[-1])
     assert desk.rows("FROM position_changes") == []
+
+
+def test_instruments_contribute_to_their_currency_and_sector_and_terms_are_no_groups(desk):
+    own = f"WHERE as_of = '{LAST}' AND portfolio = 'book' AND confidence = 0.99"
+    parts = dict(desk.rows(f"SELECT asset, es FROM contributions {own}"))
+    rows = desk.rows(f"SELECT attribute, member, es FROM group_contributions {own}")
+    groups = {(attribute, member): es for attribute, member, es in rows}
+    assert {attribute for attribute, _ in groups} == {"currency", "sector", "style"}
+    for key, assets in {
+        ("currency", "EUR"): ["BUND", "FWD"],
+        ("currency", "USD"): ["AAA", "NOTE", "CORP", "PUT", "CALL"],
+        ("sector", "Energy"): ["AAA", "PUT"],
+        ("sector", "Hedges"): ["CALL"],
+    }.items():
+        assert groups[key] == pytest.approx(sum(parts[each] for each in assets)), key
 
 
 def test_the_reverse_question_is_answered_with_the_options_repriced(desk):

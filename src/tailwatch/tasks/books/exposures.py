@@ -87,6 +87,22 @@ class Grouping:
             found[group or NO_GROUP].append(each)
         return found
 
+    def places(self, book: Book) -> dict[str, list[int]]:
+        """Of the book's assets, each whole in one group. A forward is in its foreign currency."""
+        contracts = {each.name: each for each in book.repriced.contracts} if book.repriced else {}
+        found = defaultdict(list)
+        for place, asset in enumerate(book.assets):
+            group = self._groups.get(asset)
+            terms = contracts[asset].terms if asset in contracts else None
+            if terms and self._is_currency:
+                group = contracts[asset].currency
+                if isinstance(terms, Forward):
+                    group = terms.against if terms.currency == self._base else terms.currency
+            elif isinstance(terms, Option):
+                group = group or self._groups.get(terms.underlying or "")
+            found[group or NO_GROUP].append(place)
+        return found
+
     @property
     def _is_currency(self) -> bool:
         return self._attribute == "currency"

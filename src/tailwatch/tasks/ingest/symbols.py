@@ -12,7 +12,7 @@ from tailwatch.tasks.desk.text.doubts import quoted
 from tailwatch.tasks.desk.text.words import CURRENCIES
 from tailwatch.tasks.ingest.date_spellings import spelling
 from tailwatch.tasks.ingest.numbers import loose_number
-from tailwatch.tasks.ingest.terms import DATES, HEADINGS, NUMBERS, Stated, worded
+from tailwatch.tasks.ingest.terms import DATES, HEADINGS, NUMBERS, Stated, term_of, worded
 
 _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _MONTH, _YEAR = rf"(?P<m>{'|'.join(_MONTHS)})[A-Z]*", r"'?(?P<y>\d{4}|\d\d)(?![\d.%])"
@@ -98,7 +98,7 @@ def stated_terms(asset: str, attributes: Mapping[str, str]) -> Stated:
     """From an asset's line in the assets file, which takes no options to settle a doubt."""
     found: Stated = {}
     for heading, text in attributes.items():
-        term = next((name for name, each in HEADINGS.items() if heading in each), heading)
+        term = term_of(heading) or heading
         if term in DATES:
             meaning = spelling(text)
             days = set(meaning.days.values()) if meaning else set()

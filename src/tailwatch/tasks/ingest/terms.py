@@ -83,6 +83,12 @@ _FEATURES = {
 }
 
 
+def term_of(heading: str) -> str | None:
+    """The term that a column of the assets file gives, if only instruments have it."""
+    named = (name for name, each in HEADINGS.items() if heading == name or heading in each)
+    return next(named, heading if heading in ("feature", "callable") else None)
+
+
 def worded(term: str, text: str) -> Any:
     """A term that is neither a date nor a number. None if the text cannot be one."""
     if term in _CHOICES:

@@ -1,6 +1,5 @@
 """Where a portfolio's risk comes from: by asset and by group."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,9 +7,11 @@ import numpy as np
 
 from tailwatch.riskmodels.risk.contributions import stand_alone_es, tail_of
 from tailwatch.tasks.books.book import Book
+from tailwatch.tasks.books.exposures import Grouping
 from tailwatch.tasks.books.revalue import revalue
 from tailwatch.tasks.forecast.day import RiskDay
 from tailwatch.tasks.forecast.scopes import FitScope
+from tailwatch.tasks.ingest.terms import term_of
 from tailwatch.tasks.market import Market
 from tailwatch.warehouse.explanations import ContributionRow, Explanation, ExplanationRow
 from tailwatch.warehouse.forecasts import ForecastRow
@@ -67,15 +68,15 @@ class Contributions:
         return found
 
     def _groups(self, book: Book) -> Iterator[tuple[str, str, list[int]]]:
-        contracts = book.repriced.contracts if book.repriced else ()
-        underlyings = {each.name: getattr(each.terms, "underlying", "") for each in contracts}
-        for attribute in self.market.descriptions.attributes:
-            members = self.market.members(attribute)
-            places = defaultdict(list)
-            for place, asset in enumerate(book.assets):
-                member = members.get(underlyings.get(asset, "")) or members.get(asset)
-                places[member or "(none)"].append(place)
-            if attribute not in NOT_GROUPS and len(places) <= MOST_GROUPS:
+        described = self.market.descriptions
+        for attribute in described.attributes:
+            # A heading such as "style" is a term only where it describes nothing but instruments.
+            is_term = term_of(attribute) and described.column(attribute).keys().isdisjoint(
+                book.linear.assets
+            )
+            if attribute in NOT_GROUPS or is_term:
+                continue
+            if len(places := Grouping(self.market, attribute).places(book)) <= MOST_GROUPS:
                 yield from ((attribute, member, each) for member, each in sorted(places.items()))
 
 
