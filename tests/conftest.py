@@ -1,4 +1,5 @@
 import os
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,7 @@ def _no_printers():
     """This process has WeasyPrint loaded after one PDF, and each printer would load it again."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tailwatch.tasks.publish.press.MOST_PRINTERS", 0)
+        patch.setattr("tailwatch.tasks.desk.workers.processes.head_start", nullcontext)
         yield
 
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import os
+from contextlib import nullcontext
 from datetime import date
 from typing import Annotated
 
@@ -99,11 +100,13 @@ def run(
     ] = None,
 ) -> None:
     """Run one night, catching up on any that were missed."""
-    from tailwatch.tasks.commands.update import Request
+    from tailwatch.tasks.desk.workers.processes import head_start
 
-    night = launch_night(
-        open_desk(desk), Request(as_of, restate_from, not no_email, scheduled), direct
-    )
+    opened = open_desk(desk)
+    with nullcontext() if opened.warehouse.link.exists() else head_start():
+        from tailwatch.tasks.commands.update import Request
+
+        night = launch_night(opened, Request(as_of, restate_from, not no_email, scheduled), direct)
     finish(night.reports, night.faults)
 
 

@@ -2,10 +2,13 @@
 
 import logging
 import operator
+import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from importlib.machinery import ModuleSpec
 from typing import Any
 
 from tailwatch import __version__
@@ -19,9 +22,10 @@ from tailwatch.tasks.desk.workers.jobs import (
     on_threads,
     prepare_worker,
 )
-from tailwatch.tasks.desk.workers.processes import without_script
 
 WAIT_SECONDS = 60
+_HIDING = threading.Lock()
+_own_specs: list[ModuleSpec | None] = []  # a stack, since nights may overlap in threads
 
 
 @contextmanager
@@ -49,7 +53,7 @@ def dask_client(address: str) -> Iterator[Any]:
     with ExitStack() as stack:
         target: Any = address
         if address == "local":
-            stack.enter_context(without_script())  # to the end: a worker that dies is replaced
+            stack.enter_context(_without_script())  # to the end: a worker that dies is replaced
             target = stack.enter_context(
                 distributed.LocalCluster(  # type: ignore[no-untyped-call]
                     n_workers=available_cores(),
@@ -73,6 +77,23 @@ def dask_client(address: str) -> Iterator[Any]:
                 f"{', '.join(sorted(versions))}. Install one release on all."
             )
         yield client
+
+
+@contextmanager
+def _without_script() -> Iterator[None]:
+    """A process spawned meanwhile does not run the user's script again. No job needs it."""
+    main = sys.modules["__main__"]
+    with _HIDING:
+        _own_specs.append(main.__spec__)
+        # multiprocessing leaves a main module of this name alone, as it does a package's.
+        main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        with _HIDING:
+            spec = _own_specs.pop()
+            if not _own_specs:
+                main.__spec__ = spec
 
 
 def worker_threads(client: Any) -> int:

@@ -52,6 +52,14 @@ def prepare_worker() -> str:
     return str(import_module("tailwatch").__version__)
 
 
+def warm_up() -> None:
+    """For a process of our own."""
+    prepare_worker()
+    import_module("scipy.optimize")  # which a fit needs
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
+    threadpool_limits(1)
+
+
 def attempt_on_worker(job: Job[Result]) -> Result | Failure:
     """A worker may have joined since the run began, so each job sets the threads itself."""
     threadpool_limits(1)
