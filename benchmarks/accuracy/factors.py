@@ -85,7 +85,8 @@ def main() -> None:
     table = rows.pivot(index=["date", "book"], columns="form", values=["loss", "es"]).reset_index()
     print(f"{table['date'].nunique():,} days, {SCENARIOS:,} scenarios\n")
     print("| Book | FZ0, factors less whole | ES, factors over whole |\n|---|---|---|")
-    for name, books in {"All nine": BOOKS, **{b: [b] for b in (*BOOKS, CLOSE_PAIRS)}}.items():
+    held = [each for each in BOOKS if each != "min-es"]
+    for name, books in {"The eight held": held, **{b: [b] for b in (*BOOKS, CLOSE_PAIRS)}}.items():
         own = table[table["book"].isin(books)]
         gaps, quarters = (
             own["loss", "factor-dcc"] - own["loss", "dcc"],

@@ -17,7 +17,7 @@ PARTS = {
     for each in (
         *(peers.margins, peers.skew_margins, peers.dcc, peers.min_es, peers.scenarios),
         *(peers.backtest, nights.night, nights.history, nights.books, nights.storage),
-        *(scale.cores, scale.huge, scale.growth, scale.start_up),
+        *(scale.cores, scale.huge, scale.factors, scale.growth, scale.start_up),
     )
 }
 

@@ -7,6 +7,17 @@ import pandas as pd
 from peers import DAYS, JIN_LEHNERT
 from timing import US50, US89, Usage, command, desk, prices, run
 
+ONLY_JOINT = """[models]
+run = []
+headline = "joint"
+copula = "joint"
+[portfolios.equal]
+weights = "equal"
+[portfolios.safest]
+optimise = "min-es"
+model = "joint"
+"""
+
 
 def start_up() -> Iterator[str]:
     with desk(US89, prices(US89).index[-2]) as folder:
@@ -31,18 +42,27 @@ def simulated_prices(n_days: int, n_assets: int) -> pd.DataFrame:
     return pd.DataFrame(100 * np.exp(0.015 * returns.cumsum(axis=0)), dates, names)
 
 
+def refit_night(table: pd.DataFrame, more: str = "", released: bool = False) -> tuple[Usage, Usage]:
+    """The first night, which takes in the history and forecasts two days, and the refit."""
+    every = "[estimation]\nrefit_every = 2\n"
+    with desk("*.parquet", f"{table.index[-3]:%F}", every + more) as folder:
+        table[:-1].to_parquet(folder / "history.parquet")
+        first = run(folder, released=released)
+        table[-1:].to_parquet(folder / "night.parquet")
+        return first, run(folder, released=released)
+
+
 def huge() -> Iterator[str]:
-    table, usages = simulated_prices(1503, 5000), []
-    for released in (True, False):
-        every = "[estimation]\nrefit_every = 2\n"
-        with desk("*.parquet", f"{table.index[-3]:%F}", every) as folder:
-            table[:-1].to_parquet(folder / "history.parquet")
-            run(folder, released=released)
-            table[-1:].to_parquet(folder / "night.parquet")
-            usages.append(run(folder, released=released))
-    then, now = usages
+    table = simulated_prices(1503, 5000)
+    then, now = (refit_night(table, released=each)[1] for each in (True, False))
     ratio = then.seconds / now.seconds
     yield f"5,000 assets, a refit night: {now}, {ratio:.2f}× the first release's {then}"
+
+
+def factors() -> Iterator[str]:
+    for n_assets in (5000, 20_000):
+        first, refit = refit_night(simulated_prices(1503, n_assets), ONLY_JOINT)
+        yield f"joint alone on {n_assets:,} assets: a refit night {refit}; the first night {first}"
 
 
 def growth() -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A connection to one warehouse file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     Columns: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 BATCH_ROWS = 131_072
+_KEPT_MEMORY = "100MB"
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 # The oldest client that must be able to open the file.
 _COMPATIBLE = {"storage_compatibility_version": "v1.0.0"}
@@ -54,6 +55,13 @@ class Database:
         for batch in self.connection.sql(sql, params=parameters).to_arrow_reader(BATCH_ROWS):
             plain = (each.view(pa.int32()) if each.type == pa.date32() else each for each in batch)
             yield [each.to_numpy(zero_copy_only=False) for each in plain]
+
+    def free_memory(self) -> None:
+        """DuckDB keeps all that it has read until it nears its limit, so that is lowered once."""
+        limit = self.value("SELECT current_setting('memory_limit')")
+        with suppress(duckdb.Error):
+            self.execute(f"SET memory_limit = '{_KEPT_MEMORY}'")
+        self.execute(f"SET memory_limit = '{limit}'")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -68,18 +68,22 @@ class Hedge:
 
 
 def best_hedges(
-    returns: FloatArray, losses: FloatArray, tradable: IntArray, confidence: float, largest: float
+    returns: FloatArray,
+    losses: FloatArray,
+    tradable: IntArray,
+    confidence: float,
+    largest: float | FloatArray,
 ) -> list[Hedge]:
     """Single trades of up to `largest`, best first. Sizes are tried near that of least variance."""
-    centred = losses - losses.mean()
+    centred, most = losses - losses.mean(), np.broadcast_to(largest, len(tradable))
     covariances = (centred @ returns)[tradable] / len(losses)
     squares = np.einsum("ij,ij->j", returns, returns)[tradable] / len(losses)
-    sizes = np.clip(covariances / np.where(squares > 0, squares, np.inf), -largest, largest)
+    sizes = np.clip(covariances / np.where(squares > 0, squares, np.inf), -most, most)
     gains = 2 * sizes * covariances - sizes**2 * squares
     hedges = []
     for place in np.argsort(-gains)[:12]:
         column = int(tradable[place])
-        trades = np.clip(sizes[place] * np.array(HEDGE_MULTIPLES), -largest, largest)
+        trades = np.clip(sizes[place] * np.array(HEDGE_MULTIPLES), -most[place], most[place])
         after = [expected_shortfall(losses - t * returns[:, column], confidence) for t in trades]
         hedges.append(Hedge(column, float(trades[np.argmin(after)]), min(after)))
     before = expected_shortfall(losses, confidence)

@@ -98,6 +98,7 @@ class _Update:
         if interrupted and interrupted[1] != inputs.digest:
             raise _InputChangedError
         runs.keep_input_hash(db, run_id, inputs.digest)
+        db.free_memory()  # The market is in hand, and the models need the room.
         market = inputs.market
         n_assets = int(market.factors.of_kinds("price", "fx").sum())
         log.info("Prices of %d assets up to %s", n_assets, market.dates[-1])

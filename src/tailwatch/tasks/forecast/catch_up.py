@@ -11,7 +11,7 @@ from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.stored import store_books
 from tailwatch.tasks.desk.faults import FAULT, Failure, fault
 from tailwatch.tasks.desk.workers.jobs import Executor, Job, Script, results_of
-from tailwatch.tasks.desk.workers.processes import in_processes
+from tailwatch.tasks.desk.workers.processes import end_head_start, in_processes
 from tailwatch.tasks.desk.workers.progress import progress
 from tailwatch.tasks.forecast.add_on import with_add_ons
 from tailwatch.tasks.forecast.allocate.optimiser import Optimiser
@@ -42,6 +42,8 @@ def catch_up(
     with ExitStack() as stack:
         if n_days >= LONG_BACKFILL and executor.workers > 1 and not days.settings.compute.dask:
             executor = stack.enter_context(in_processes(executor))
+        else:
+            end_head_start()
         advance = stack.enter_context(progress("Forecasting", n_days))
         finished = executor.interleave(_scripts(days, plans, portfolios), size)
         while batch := list(islice(finished, size)):

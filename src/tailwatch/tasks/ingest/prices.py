@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from tailwatch.errors import InputError
@@ -41,6 +42,7 @@ def read_prices(data: bytes, name: str, source: Source, default: str = "") -> Se
         _read_grid(grid, source)
         for grid in grids(data, name, source, lambda grid: has_dates(grid, source))
     ]
+    pa.default_memory_pool().release_unused()  # the cells, which took more room than the rows do
     rows = parts[0].rows
     if len(parts) > 1:
         assets = union_categoricals([part.rows["asset"] for part in parts], sort_categories=True)
@@ -188,9 +190,12 @@ def _rows(
         numbers = np.array([found.setdefault(name, len(found)) for name in names], np.int32)
         bar = [values[series.bar[name]] if name in series.bar else nothing for name in in_bars]
         own = (days, numbers[codes], price, close, split, lines, *bar)
-        pieces.append([each[keep] for each in own])
+        pieces.append((own, keep))
     titles = ("date", "asset", "price", "close", "split", "line", *in_bars)
-    columns = dict(zip(titles, map(np.concatenate, zip(*pieces, strict=True)), strict=True))
+    columns = {
+        title: np.concatenate([own[place][keep] for own, keep in pieces])
+        for place, title in enumerate(titles)
+    }
     assets = pd.Categorical.from_codes(columns["asset"], pd.Index(list(found), dtype="str"))
     assets = assets.set_categories(sorted(found))
     return pd.DataFrame(columns | {"asset": assets}, copy=False)

@@ -90,10 +90,8 @@ class Adviser:
         room[np.isin(drawn.factors.names, list(self._contracts.futures))] = np.abs(held).sum()
         can_trade = np.isin(drawn.factors.names, list(self._tradable)) & drawn.factors.is_price
         columns = np.flatnonzero(can_trade & (room > 0))
-        returns = drawn.moves[:, columns] * room[columns]
-        found = best_hedges(returns, losses, np.arange(len(columns)), HEDGED_CONFIDENCE, 1.0)
-        best = ((int(columns[each.column]), each.trade) for each in found[:N_CANDIDATES])
-        return [(drawn.factors.names[at], share * float(room[at])) for at, share in best]
+        found = best_hedges(drawn.moves, losses, columns, HEDGED_CONFIDENCE, room[columns])
+        return [(drawn.factors.names[each.column], each.trade) for each in found[:N_CANDIDATES]]
 
     def _cuts(self, book: Book, reading: Reading, excess: float) -> Iterator[tuple[str, float]]:
         """As few trades as would take that much off the figure, were it linear in them."""

@@ -26,6 +26,12 @@ def head_start() -> Iterator[None]:
         yield
 
 
+def end_head_start() -> None:
+    """Frees the early worker's memory."""
+    if early := _early.get():
+        early.process.kill()
+
+
 @contextmanager
 def in_processes(executor: Executor) -> Iterator[Executor]:
     """The executor still names and watches each job. The first worker to be free does the work."""

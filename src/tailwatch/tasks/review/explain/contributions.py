@@ -39,7 +39,8 @@ class Contributions:
         if larger:
             together = pnl.by(places for *_, places in larger)
             alone = np.hstack([alone, stand_alone_es(together, np.ones(len(larger)), levels)])
-        losing = np.count_nonzero(held * np.sign(weights) < 0, axis=1) / max(len(weights), 1)
+        is_losing = ((held < 0) & (weights > 0)) | ((held > 0) & (weights < 0))
+        losing = np.count_nonzero(is_losing, axis=1) / max(len(weights), 1)
         for level, var, es, stand_alone in zip(
             headline.confidence, headline.var, headline.es, alone, strict=True
         ):
