@@ -10,6 +10,7 @@ from tailwatch.tasks.commands.night import run_night
 from tailwatch.tasks.commands.update import Request
 from tailwatch.tasks.desk.folder import Desk
 from tailwatch.tasks.desk.workers.cluster import connect
+from tailwatch.tasks.desk.workers.processes import head_start
 from tests.desks import EQUAL, QUICK, TrialDesk, simulated_prices
 
 pytestmark = pytest.mark.usefixtures("no_reports")
@@ -223,7 +224,8 @@ def test_a_backfill_in_processes_gives_the_numbers_of_one_in_threads(tmp_path, m
     script.__file__ = str(tmp_path / "script.py")
     (tmp_path / "script.py").write_text("raise SystemExit(1)")
     monkeypatch.setitem(sys.modules, "__main__", script)
-    processes.run()
+    with head_start():
+        processes.run()
     assert script.__spec__ is None
     query = "SELECT as_of, portfolio, model, confidence, var, es FROM forecasts ORDER BY ALL"
     assert processes.rows(query) == threads.rows(query)
