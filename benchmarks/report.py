@@ -25,7 +25,8 @@ def main(desk: Desk) -> None:
         for name in settings.portfolios:
             start = time.perf_counter()
             options = ReportOptions.of(db, settings, [name])
-            report = read_report(options.day(db, max(booked_days(db, name)), name), options)
+            (day,) = options.days(db, max(booked_days(db, name)))
+            report = read_report(day, options)
             render_html(report)
             pdf = render_pdf(render_html(report, paged=True))
             middle = time.perf_counter()

@@ -1,7 +1,8 @@
 """Reading a report's rows, and those of the index."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.report_queries import THAT_DAY
 
 Row = TypeVar("Row")
+_Answer = tuple[list[str], defaultdict[str, list[tuple[Any, ...]]]]  # columns, and rows by owner
 
 
 def forecast_portfolios(db: Database, as_of: date, models: Sequence[str]) -> set[str]:
@@ -22,19 +24,48 @@ def forecast_portfolios(db: Database, as_of: date, models: Sequence[str]) -> set
 
 
 @dataclass(frozen=True)
+class Batch:
+    """Portfolios that are read together, each with its members to any depth."""
+
+    families: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    answers: dict[str, _Answer] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class PortfolioDay:
     db: Database
     as_of: date
     portfolio: str
-    family: Sequence[str] = ()  # its members, to any depth
+    batch: Batch = field(default_factory=Batch)
+
+    @property
+    def family(self) -> Sequence[str]:
+        return self.batch.families.get(self.portfolio, ())
 
     def read(self, row: Callable[..., Row], sql: str, **known: object) -> tuple[Row, ...]:
         """As the caller's own type, from the columns by name. Unused parameters are dropped."""
-        known |= {"as_of": self.as_of, "portfolio": self.portfolio, "family": list(self.family)}
+        families = {**self.batch.families, self.portfolio: self.family}
+        known |= {
+            "as_of": self.as_of,
+            "portfolio": self.portfolio,
+            "family": list(self.family),
+            "batch": list(families),
+            "owners": [name for name, family in families.items() for _ in (name, *family)],
+            "relatives": [each for name, family in families.items() for each in (name, *family)],
+        }
         used = {name: value for name, value in known.items() if f"${name}" in sql}
-        cursor = self.db.connection.execute(sql, used)
+        if (question := f"{sql} {used}") not in self.batch.answers:
+            self.batch.answers[question] = self._ask(sql, used)
+        names, rows = self.batch.answers[question]
+        return tuple(row(**dict(zip(names, each, strict=True))) for each in rows[self.portfolio])
+
+    def _ask(self, sql: str, parameters: Mapping[str, object]) -> _Answer:
+        cursor, rows = self.db.connection.execute(sql, parameters), defaultdict(list)
         names = [column[0] for column in cursor.description]
-        return tuple(row(**dict(zip(names, cells, strict=True))) for cells in cursor.fetchall())
+        is_shared = names[0] == "owner"
+        for cells in cursor.fetchall():
+            rows[cells[0] if is_shared else self.portfolio].append(cells[is_shared:])
+        return names[is_shared:], rows
 
 
 def settings_hash_of(db: Database, as_of: date, portfolio: str, model: str) -> str | None:

@@ -97,7 +97,7 @@ def test_the_tests_are_in_the_validation_report_with_the_figures_of_the_views(la
     db, _, pages = large
     assert "Kupiec" not in " ".join(pages)
     slot = Slot(tmp_path, DAYS[400], "core")
-    report = read_report(OPTIONS.day(db, DAYS[400], "core"), OPTIONS)
+    report = read_report(OPTIONS.days(db, DAYS[400])[0], OPTIONS)
     (pdf := tmp_path / "validation.pdf").write_bytes(validation_work(slot, report)())
     text = " ".join(pdf_pages(pdf))
     assert "hs 3.29% 4.13% 3.92% 4.68% 4.65% 5.33%" in text  # of a normal with σ = 2%
@@ -195,5 +195,5 @@ def test_without_pango_the_html_is_written_and_no_old_pdf_stays(
     assert capsys.readouterr().out == ""
 
 
-def render_reports(*arguments):
-    return finish(start_reports(*arguments)[1])
+def render_reports(db, as_of, out, options, *more):
+    return finish(start_reports(options.days(db, as_of), out, options, *more)[1])

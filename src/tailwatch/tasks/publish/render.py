@@ -1,7 +1,7 @@
 """Write each portfolio's report for a day, from the warehouse's views."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -29,7 +29,7 @@ from tailwatch.tasks.publish.readers import absences, last_told
 from tailwatch.tasks.publish.report_facts import ReportOptions, read_report
 from tailwatch.tasks.publish.shelf import Slot, filled_slots
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.report import PortfolioDay, forecast_portfolios, index_rows
+from tailwatch.warehouse.report import PortfolioDay, index_rows
 from tailwatch.warehouse.runs import state
 
 log = logging.getLogger(__name__)
@@ -72,11 +72,12 @@ def render_days(
                 name: last_told(desk, settings, name, day) for name in days if days[name] == day
             }
             options = ReportOptions.of(db, settings, told)
-            reports, started = start_reports(db, day, desk.out, options, told, press)
+            batch = options.days(db, day)
+            reports, started = start_reports(batch, desk.out, options, told, press)
             pending += started
-            for name, report in reports.items():
-                slot = Slot(desk.out, day, name)
-                tables = partial(workbook_work, slot, options.day(db, day, name))
+            for each in (each for each in batch if each.portfolio in reports):
+                slot, report = Slot(desk.out, day, each.portfolio), reports[each.portfolio]
+                tables = partial(workbook_work, slot, each)
                 pending.append(_start(press, slot, "workbook", slot.file("xlsx"), tables))
                 if validation or is_validation_due(slot):
                     work = partial(validation_work, slot, report)
@@ -87,22 +88,21 @@ def render_days(
 
 
 def start_reports(
-    db: Database,
-    as_of: date,
+    days: Sequence[PortfolioDay],
     out: Path,
     options: ReportOptions,
     told: Mapping[str, Told | None] | None = None,
     press: Press = in_turn,
 ) -> tuple[dict[str, Report], list[Pending]]:
-    """Write `out/<as_of>/<portfolio>.html` wherever there is a forecast, and start its PDF.
+    """Write `out/<as_of>/<portfolio>.html` for each, and start its PDF.
 
     `told` has the last report that each portfolio's readers got.
     """
-    ready = forecast_portfolios(db, as_of, (options.headline, *options.models))
-    remove_leftovers(out / as_of.isoformat())
     reports, pending = {}, list[Pending]()
-    for name in (name for name in options.portfolios if name in ready):
-        slot, day = Slot(out, as_of, name), options.day(db, as_of, name)
+    for as_of in {day.as_of for day in days}:
+        remove_leftovers(out / as_of.isoformat())
+    for day in days:
+        name, slot = day.portfolio, Slot(out, day.as_of, day.portfolio)
         try:
             reports[name] = report = _write_page(slot, day, options, (told or {}).get(name))
         except Exception as error:

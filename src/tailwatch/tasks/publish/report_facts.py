@@ -13,7 +13,7 @@ from tailwatch.tasks.desk.settings.schema import Settings
 from tailwatch.tasks.review.validate.backtest import RECENT_DAYS
 from tailwatch.warehouse import report_queries as sql
 from tailwatch.warehouse.database import Database
-from tailwatch.warehouse.report import PortfolioDay, settings_hash_of
+from tailwatch.warehouse.report import Batch, PortfolioDay, forecast_portfolios, settings_hash_of
 from tailwatch.warehouse.runs import state
 
 
@@ -43,8 +43,11 @@ class ReportOptions:
             descendants={name: settings.descendants(name) for name in settings.portfolios},
         )
 
-    def day(self, db: Database, as_of: date, portfolio: str) -> PortfolioDay:
-        return PortfolioDay(db, as_of, portfolio, self.descendants.get(portfolio, ()))
+    def days(self, db: Database, as_of: date) -> list[PortfolioDay]:
+        """Of the portfolios that have a forecast then."""
+        ready = forecast_portfolios(db, as_of, (self.headline, *self.models))
+        batch = Batch({e: self.descendants.get(e, ()) for e in self.portfolios if e in ready})
+        return [PortfolioDay(db, as_of, name, batch) for name in batch.families]
 
 
 def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
@@ -101,11 +104,10 @@ def read_report(day: PortfolioDay, options: ReportOptions) -> facts.Report:
 
 
 def _instruments(read: Callable[..., Any]) -> instruments.Instruments | None:
-    (totals,) = read(instruments.Totals, sql.INSTRUMENT_TOTALS)
-    if not totals.n_held:
+    if not (totals := read(instruments.Totals, sql.INSTRUMENT_TOTALS)):
         return None
     return instruments.Instruments(
-        totals,
+        totals[0],
         read(instruments.RiskClass, sql.RISK_CLASSES),
         read(instruments.Rung, sql.RUNGS),
         read(instruments.GridPoint, sql.GRID),
