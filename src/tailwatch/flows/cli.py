@@ -201,8 +201,7 @@ def trades(
     """Print the trades that lead to an optimised portfolio's weights."""
     from tailwatch.warehouse.performance import trade_list
 
-    open_desk(desk).upgrade()
-    with open_desk(desk).warehouse.read() as db:
+    with open_desk(desk).read() as db:
         result = trade_list(db, portfolio, as_of)
     print_rows(result.columns, result.rows, output)
 
@@ -256,7 +255,7 @@ def status(
 
 def main() -> None:
     # Libraries load as many objects, which the collector would walk again and again, and at exit.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     # Each worker uses one BLAS thread, and the others would spin while the libraries load.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -7,10 +7,13 @@ no constant, from another file.
 import atexit
 import shutil
 import tempfile
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from threadpoolctl import threadpool_limits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,3 +40,23 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         cast(Any, numba.config).CACHE_DIR = folder
         return cast(Function, decorate(function))
+
+
+@kernel
+def start_numba() -> None:
+    """The first kernel of a process waits a third of a second for numba to set itself up."""
+
+
+@contextmanager
+def computing() -> Iterator[None]:
+    """On one BLAS thread for each worker, so that no sum depends on the number of cores.
+
+    numba starts meanwhile, since the caller's first work is to wait for files. It starts second:
+    to list the loaded libraries while another thread loads one can deadlock.
+    """
+    with threadpool_limits(1):
+        (starting := threading.Thread(target=start_numba, name="numba")).start()
+        try:
+            yield
+        finally:
+            starting.join()

@@ -17,6 +17,7 @@ from tailwatch.tasks.ingest.terms import Option, Terms
 from tailwatch.tasks.market import Block, Market, ScenarioSet
 from tailwatch.tasks.market.factors import Factor, Factors
 
+FEW_HELD = 0.2  # of the factors; below it, to copy their moves is quicker than to read them all
 # By day and portfolio, the quote of each instrument, which is known by its name and terms.
 Quotes = Mapping[tuple[date, str], Mapping[tuple[str, Terms], float]]
 
@@ -35,7 +36,9 @@ class Pnl:
     stood_in: Mapping[str, FloatArray]  # the moves of factors that the set lacks
 
     def total(self) -> FloatArray:
-        total, weights = self.scenarios.moves @ self.exposure, self.book.weights
+        moves, weights, held = self.scenarios.moves, self.book.weights, self.exposure != 0
+        is_few = held.mean() < FEW_HELD
+        total = moves[:, held] @ self.exposure[held] if is_few else moves @ self.exposure
         for asset, column in self.stood_in.items():
             total += column * weights[self.book.assets.index(asset)]
         if repriced := self.book.repriced:

@@ -16,8 +16,7 @@ def acknowledge(desk: Desk, portfolio: str, limit: str, by: str, note: str | Non
         raise InputError(f'There is no portfolio "{portfolio}". {nearest(portfolio, portfolios)}')
     if not by.strip():
         raise InputError("--by needs the name of whoever has seen the breach.")
-    desk.upgrade()
-    with desk.warehouse.read() as db:
+    with desk.read() as db:
         breaches = limits.latest_breaches(db, portfolio)
     measures = {each.label: each.measure for each in portfolios[portfolio].limits}
     known = list(dict.fromkeys([*measures, *breaches]))

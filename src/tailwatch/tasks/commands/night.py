@@ -8,11 +8,10 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from tailwatch.errors import TransientError
 from tailwatch.reports.edition import Entry
 from tailwatch.reports.facts import LEAD_CONFIDENCE
+from tailwatch.riskmodels.compiled import computing
 from tailwatch.tasks.commands.update import Request, update_warehouse
 from tailwatch.tasks.desk.faults import Failure
 from tailwatch.tasks.desk.folder import Desk
@@ -61,8 +60,7 @@ def run_night(
             if request.email and (request.scheduled or not isinstance(error, TransientError)):
                 _warn(alerts.mail_failure(desk, Failure.of(error).reason))
             raise
-        # One BLAS thread for each worker: faster, and no sum depends on the number of cores.
-        stack.enter_context(threadpool_limits(1))
+        stack.enter_context(computing())
         before, journal = read_journal(desk), Journal.begin()
         journal.faults += faults
         try:

@@ -21,8 +21,7 @@ from tailwatch.warehouse.outcomes import is_reviewed
 def report_day(desk: Desk, as_of: date | None, validation: bool = False) -> Rendered:
     """Render a stored day. One that a backfill passed over has its review stored first."""
     settings = read_settings(desk.settings_file)
-    desk.upgrade()
-    with desk.warehouse.read() as db:
+    with desk.read() as db:
         day = stored_day(db, as_of)
         reviewed = is_reviewed(db, day, settings.digest)
     faults = []

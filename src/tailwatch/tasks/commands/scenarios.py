@@ -9,6 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from tailwatch.errors import InputError
+from tailwatch.riskmodels.compiled import computing
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.inputs import stored_market
 from tailwatch.tasks.books.revalue import revalue
@@ -49,8 +50,7 @@ class DrawnDay:
 
 def draw_day(desk: Desk, as_of: date | None) -> DrawnDay:
     settings = read_settings(desk.settings_file)
-    desk.upgrade()
-    with desk.warehouse.read() as db, threadpool_limits(1):
+    with computing(), desk.read() as db:
         day = stored_day(db, as_of)
         market = stored_market(db, desk.folder, settings)
         days = RiskDays(db, Timeline.stored(db, market, settings, day))

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from tailwatch.errors import InputError
+from tailwatch.riskmodels.compiled import computing
 from tailwatch.riskmodels.risk.summary import Summary
 from tailwatch.tasks.books.book import Book
 from tailwatch.tasks.books.callouts import coverage_notices
@@ -60,8 +59,7 @@ def what_if(
 ) -> WhatIf:
     settings = read_settings(desk.settings_file)
     name, rows = _chosen(settings, portfolio), trade_rows(trades, file)
-    desk.upgrade()
-    with desk.warehouse.read() as db, threadpool_limits(1):
+    with computing(), desk.read() as db:
         last = max(booked_days(db, name), default=None)
         if last is None:
             raise InputError(f'"{name}" has no forecast yet. Make one: tailwatch run')

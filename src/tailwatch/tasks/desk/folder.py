@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tailwatch.errors import TransientError
+from tailwatch.warehouse.database import Database
 from tailwatch.warehouse.schema import current_format, stored_format
 from tailwatch.warehouse.versions import Warehouse
 
@@ -43,13 +44,14 @@ class Desk:
             pass
         return False
 
-    def upgrade(self) -> None:
-        """Bring a warehouse of an earlier release to this one's format."""
-        with self.warehouse.read() as db:
-            is_old = stored_format(db) < current_format()
-        if is_old:
-            with self.lock(), self.warehouse.draft():
-                pass
+    def read(self) -> Database:
+        """The warehouse, which is first brought to this release's format if it is older."""
+        if stored_format(db := self.warehouse.read()) == current_format():
+            return db
+        db.connection.close()
+        with self.lock(), self.warehouse.draft():
+            pass
+        return self.warehouse.read()
 
     @contextmanager
     def lock(self, holder: str = "run") -> Iterator[None]:

@@ -1,7 +1,9 @@
 """Where in a grid the dated rows are: below titles and headers, above footers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -85,8 +87,7 @@ def _dates_across(grid: Grid, source: Source) -> int | None:
 def _candidates(head: list[list[str]], source: Source) -> list[_Candidate]:
     """Columns that hold dates in rows that hold numbers."""
     found = []
-    for place in range(max(map(len, head), default=0)):
-        cells = [_cell(row, place) for row in head]
+    for place, cells in enumerate(zip_longest(*head, fillvalue="")):
         heading = next((row for row, cell in enumerate(cells[:60]) if _is_date_word(cell)), None)
         # Most columns of a wide table hold only decimals, of which none can be a date.
         suspects = range(len(cells)) if source.date_format else _not_decimals(cells)
@@ -102,7 +103,7 @@ def _candidates(head: list[list[str]], source: Source) -> list[_Candidate]:
     return found
 
 
-def _not_decimals(cells: list[str]) -> list[int]:
+def _not_decimals(cells: Sequence[str]) -> list[int]:
     return [row for row, cell in enumerate(cells) if cell and not DECIMAL.fullmatch(cell)]
 
 

@@ -35,6 +35,17 @@ def as_floats(text: pa.Array) -> NDArray[np.float64]:
     return numbers
 
 
+def _is_bare(text: pa.Array) -> bool:
+    """Only visible ASCII, so that millions of cells need not be copied to be trimmed."""
+    codes = np.frombuffer(text.buffers()[2] or b"", np.int8)
+    return bool(codes.min(initial=127) > ord(" "))
+
+
+def _with_empty_end(text: pa.Array) -> pa.Array:
+    is_there = len(text) and text[-1].as_py() == ""
+    return text if is_there else pa.concat_arrays([text, pa.array([""], TEXT)])
+
+
 @dataclass(frozen=True)
 class Cells:
     """Some rows of one column."""
@@ -97,8 +108,10 @@ class Grid:
         understood: str,
         typed: Mask | None = None,
     ) -> Self:
-        cells = pa.concat_arrays([pc.utf8_trim(cells, _PADDING), pa.array([""], TEXT)])
-        typed = np.zeros(len(cells), bool) if typed is None else np.append(typed, False)
+        cells = _with_empty_end(cells if _is_bare(cells) else pc.utf8_trim(cells, _PADDING))
+        typed = (
+            np.zeros(len(cells), bool) if typed is None else np.append(typed, False)[: len(cells)]
+        )
         starts = np.cumsum(widths) - widths
         empty = np.flatnonzero(pc.binary_length(cells).to_numpy() == 0)
         filled = widths - np.searchsorted(empty, starts + widths) + np.searchsorted(empty, starts)

@@ -56,7 +56,7 @@ def warm_up() -> None:
     """For a process of our own."""
     prepare_worker()
     import_module("scipy.optimize")  # which a fit needs
-    import_module("numba.core.registry").cpu_target.target_context.refresh()
+    import_module("tailwatch.riskmodels.compiled").start_numba()
     threadpool_limits(1)
 
 
