@@ -3,8 +3,10 @@
 import hashlib
 import io
 import logging
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import lru_cache
 from itertools import chain
 from types import ModuleType
 
@@ -21,10 +23,11 @@ def render_pdf(html: str, shorter: Iterable[str] = (), most_pages: int | None = 
     """If it has more than `most_pages`, the first of `shorter` that fits takes its place."""
     weasyprint = _import_weasyprint()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    fonts = _fonts(threading.get_ident())
     try:
         with _warning_of_boxes():
             for each in chain([html], shorter):
-                document = weasyprint.HTML(string=each, url_fetcher=fetcher).render()
+                document = weasyprint.HTML(string=each, url_fetcher=fetcher).render(font_config=fonts)
                 if most_pages is None or len(document.pages) <= most_pages:
                     break
             pdf: bytes = document.write_pdf(pdf_identifier=_fingerprint(html))
@@ -32,6 +35,12 @@ def render_pdf(html: str, shorter: Iterable[str] = (), most_pages: int | None = 
         # It is a BaseException, which would pass every handler and end the night.
         raise TailwatchError(f"A report may load only data: URLs. {error}") from error
     return pdf
+
+
+@lru_cache(maxsize=1)
+def _fonts(thread: int) -> object:
+    """To find them again takes a sixth of a report's time. Pango's serve one thread."""
+    return _import_weasyprint().text.fonts.FontConfiguration()
 
 
 @contextmanager
