@@ -9,9 +9,9 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
-from timing import US500, Usage, command, desk, prices, run
+from timing import US500, Usage, command, desk, middle, prices, run
 
-DIGITS, N_NIGHTS, DAYS_ON_RECORD = "%.7g", 3, 20
+DIGITS, N_NIGHTS, DAYS_ON_RECORD = "%.7g", 7, 20
 SIZES = (None, 200, 50)  # of the portfolios; the first holds every stock that is still listed
 JOINT = '[models]\nheadline = "joint"\n'
 
@@ -64,12 +64,6 @@ def whole_file(folder: Path, night: int, released: bool = False) -> Usage:
     return run(folder, released=released)
 
 
-def middle(usages: list[Usage]) -> Usage:
-    """The median time, with the most memory."""
-    median = sorted(usages, key=lambda each: each.seconds)[len(usages) // 2]
-    return Usage(median.seconds, median.cpu_seconds, max(each.gigabytes for each in usages))
-
-
 def night() -> Iterator[str]:
     """The desks take turns, so that each meets the machine's changes of speed."""
     with running(released=True) as old, running() as new, running(more=JOINT) as joint:
@@ -77,12 +71,12 @@ def night() -> Iterator[str]:
             (whole_file(old, night, True), whole_file(new, night), whole_file(joint, night))
             for night in range(1, N_NIGHTS + 1)
         ]
-        then, now, jointly = (middle(list(each)) for each in zip(*turns, strict=True))
+        then, now, jointly = map(middle, zip(*turns, strict=True))
         yield f"The night: {now}, {then.seconds / now.seconds:.2f}× the first release's {then}"
         yield f"With joint: {jointly}, {jointly.seconds / now.seconds:.2f}× the time"
         trade = ["what-if", "--portfolio", "p1", "--quantity", f"{listed()[0]}=1000", "--desk"]
-        turns = [(command(*trade, old, released=True), command(*trade, new)) for _ in range(5)]
-        then, now = (middle(list(each)) for each in zip(*turns, strict=True))
+        turns = [(command(*trade, old, released=True), command(*trade, new)) for _ in range(15)]
+        then, now = map(middle, zip(*turns, strict=True))
         yield f"what-if: {now}, {then.seconds / now.seconds:.2f}× the first release's {then}"
 
 
@@ -96,7 +90,7 @@ def history() -> Iterator[str]:
                 name = f"prices_{table.index[row]}.csv"
                 table.iloc[[row]].to_csv(folder / name, float_format=DIGITS)
             turns.append((run(long), run(short)))
-    with_33, with_7 = (middle(list(each)) for each in zip(*turns, strict=True))
+    with_33, with_7 = map(middle, zip(*turns, strict=True))
     ratio = with_33.seconds / with_7.seconds
     yield f"One new row on 33 years: {with_33}, {ratio:.2f}× the time on 7 years, {with_7}"
 
@@ -109,7 +103,7 @@ def books() -> Iterator[str]:
 
     with running((50,) * 3, firm(3)) as few, running((50,) * 50, firm(50)) as many:
         turns = [(whole_file(few, each), whole_file(many, each)) for each in range(1, N_NIGHTS + 1)]
-    three, fifty = (middle(list(each)) for each in zip(*turns, strict=True))
+    three, fifty = map(middle, zip(*turns, strict=True))
     yield f"50 books: {fifty}, {fifty.seconds / three.seconds:.2f}× the time of 3, {three}"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from peers import DAYS, JIN_LEHNERT
-from timing import US50, US89, Usage, command, desk, prices, run
+from timing import US50, US89, Usage, command, desk, middle, prices, run
 
 ONLY_JOINT = """[models]
 run = []
@@ -86,7 +86,8 @@ def cores() -> Iterator[str]:
 
     for released in (True, False):  # compiles the kernels
         backtest(2, released, days=2)
-    then, one, two = backtest(2, released=True), backtest(1), backtest(2)
+    turns = [(backtest(2, released=True), backtest(1), backtest(2)) for _ in range(5)]
+    then, one, two = map(middle, zip(*turns, strict=True))
     yield (
         f"Jin and Lehnert's backtest on two cores: {two}, {then.seconds / two.seconds:.2f}× the "
         f"first release's {then}, and {one.seconds / two.seconds:.2f}× its own on one core, {one}"

@@ -3,14 +3,15 @@
 import io
 import os
 import re
+import select
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -72,11 +73,11 @@ def command(*arguments: object, cores: int | None = None, released: bool = False
             line, stdout=log, stderr=log, preexec_fn=pin or None, env=os.environ | source
         )
         # Not `ru_maxrss`, which starts from the size of this process, and leaves out workers.
-        peak, watched = 0, psutil.Process(process.pid)
-        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        peak, watched, handle = 0, psutil.Process(process.pid), os.pidfd_open(process.pid)
+        while not select.select([handle], [], [], 0.04)[0]:
             peak = max(peak, _bytes(watched))
-            time.sleep(0.04)
-        seconds, (_, failed, usage) = time.perf_counter() - start, ended
+        seconds, (_, failed, usage) = time.perf_counter() - start, os.wait4(process.pid, 0)
+        os.close(handle)
         if failed:
             log.seek(0)
             sys.exit(log.read().decode())
@@ -88,7 +89,7 @@ def _bytes(process: psutil.Process) -> int:
     total = 0
     with suppress(psutil.Error, OSError):
         total = process.memory_info().rss
-        for each in process.children(recursive=True):
+        for each in _descendants(process.pid):
             # Until it has started its own program, a child shows its parent's memory.
             if each.cmdline() != process.cmdline():
                 total += (memory := each.memory_info()).rss - memory.shared
@@ -96,6 +97,21 @@ def _bytes(process: psutil.Process) -> int:
         if own_peak := re.search(r"VmHWM:\s*(\d+)", status):  # which may lie between two looks
             total = max(total, 1024 * int(own_peak[1]))
     return total
+
+
+def _descendants(pid: int) -> Iterator[psutil.Process]:
+    """psutil's own search reads every process of the machine, and slows the one that is timed."""
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        for child in (thread / "children").read_text().split():
+            yield psutil.Process(int(child))
+            yield from _descendants(int(child))
+
+
+def middle(usages: Iterable[Usage]) -> Usage:
+    """The median time, with the most memory."""
+    ordered = sorted(usages, key=lambda each: each.seconds)
+    most = max(each.gigabytes for each in ordered)
+    return replace(ordered[len(ordered) // 2], gigabytes=most)
 
 
 def run(folder: Path, *flags: object, cores: int | None = None, released: bool = False) -> Usage:

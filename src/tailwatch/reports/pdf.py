@@ -27,7 +27,9 @@ def render_pdf(html: str, shorter: Iterable[str] = (), most_pages: int | None = 
     try:
         with _warning_of_boxes():
             for each in chain([html], shorter):
-                document = weasyprint.HTML(string=each, url_fetcher=fetcher).render(font_config=fonts)
+                document = weasyprint.HTML(string=each, url_fetcher=fetcher).render(
+                    font_config=fonts
+                )
                 if most_pages is None or len(document.pages) <= most_pages:
                     break
             pdf: bytes = document.write_pdf(pdf_identifier=_fingerprint(html))
