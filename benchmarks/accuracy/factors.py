@@ -23,6 +23,7 @@ from tailwatch.tasks.desk.settings.schema import Estimation
 
 WINDOW, EVERY, LEAST_DAYS = Estimation().window, Estimation().refit_every, Estimation().min_history
 SCENARIOS, REBALANCE_EVERY, N_CLOSE_PAIRS = 4000, 25, 10
+RECENT_DAYS, MOST_UNCHANGED = 130, 0.2  # these prices are not cleaned, so stale ones are left out
 FORMS = {
     form: Composed(preset="joint", correlation=form).as_preset().model
     for form in ("dcc", "factor-dcc")
@@ -79,6 +80,7 @@ def main() -> None:
     for refit in range(max(returns.index.searchsorted(given.start), WINDOW), len(returns), EVERY):
         seen = returns[refit - WINDOW : refit + EVERY]
         listed = (seen[:WINDOW].count() >= LEAST_DAYS) & seen.iloc[WINDOW - 1].notna()
+        listed &= (seen[:WINDOW][-RECENT_DAYS:] == 0).mean() < MOST_UNCHANGED
         found += forecasts(seen.loc[:, listed], refit)
     rows = pd.DataFrame(found, columns=["date", "book", "form", "realised", "var", "es"])
     rows["loss"] = fz0_loss(rows["realised"], rows["var"], rows["es"], TAIL)

@@ -1,8 +1,9 @@
 """Opening a portfolio before the work starts: its books, its last day, and its warnings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -49,19 +50,21 @@ class Opener:
         wanted = [day for day in days if day not in booked or day in recent]
         deliveries = self._deliveries(name) if portfolio.positions else None
         held = self._holdings(name, portfolio, wanted, deliveries)
-        books = {day: held.book_on(day) for day in wanted}
-        last_day, notices = self._last_day([books[day] for day in recent], late)
-        new = [book for day, book in books.items() if day <= last_day and day not in booked]
+        book_on = cache(held.book_on)
+        unbooked = [book_on(day) for day in wanted if day not in booked]
+        last_day, notices = self._last_day(map(book_on, reversed(recent)), late)
+        last, new = book_on(last_day), [each for each in unbooked if each.as_of <= last_day]
         if not portfolio.optimise:
-            self._require_prices(books[last_day], portfolio)
+            self._require_prices(last, portfolio)
             if deliveries:
                 deliveries.keep(last_day, booked)
-            notices += self._changed_since_issue(books[last_day], deliveries, recent)
+            notices += self._changed_since_issue(last, deliveries, recent)
             # A first night answers for its last day, and a later one for the days it catches up.
-            for book in (new[-WAIT_DAYS:] if booked else []) or [books[last_day]]:
-                found = self._surprises(book, books)
+            for book in (new[-WAIT_DAYS:] if booked else []) or [last]:
+                eve = market.day_before(book.as_of)
+                found = self._surprises(book, book_on(eve) if eve in wanted else None)
                 notices += [replace(each, until=last_day) for each in found]
-            for book in new or [books[last_day]]:
+            for book in new or [last]:
                 notices += held.notices_on(book.as_of)
                 notices += coverage_notices(book, self.timeline)
         for book in {self.timeline.block(each.as_of).fitted_on: each for each in new}.values():
@@ -126,21 +129,21 @@ class Opener:
             return value_weights(name, portfolio.nav, market, read_series(self.db, "market value"))
         return equal_weights(name, portfolio.nav, market)
 
-    def _surprises(self, book: Book, books: dict[date, Book]) -> Iterator[Notice]:
+    def _surprises(self, book: Book, before: Book | None) -> Iterator[Notice]:
         market = self.inputs.market
         if not book.positions:
             return
         yield from odd_moves(book, market)
-        before = books.get(day := market.day_before(book.as_of))
+        day = market.day_before(book.as_of)
         if (not before or before.back_cast) and (stored := books_on(self.db, day)):
             before = with_positions(self.db, own) if (own := stored.get(book.portfolio)) else None
         if before:
             yield from jumps(before, book, market)
 
-    def _last_day(self, recent: Sequence[Book], late: dict[str, int]) -> tuple[date, list[Notice]]:
-        """The latest day on which enough of the portfolio has its price."""
+    def _last_day(self, recent: Iterable[Book], late: dict[str, int]) -> tuple[date, list[Notice]]:
+        """Of books, latest first: the first day on which enough of the portfolio has its price."""
         market, first_held = self.inputs.market, None
-        for book in reversed(recent):
+        for book in recent:
             day, row = book.as_of, market.rows[book.as_of]
             is_late = {name for name, first in late.items() if first <= row}
             lacking = {a: w for a, w in book.items() if is_late and is_late & set(book.needs(a))}
@@ -148,7 +151,7 @@ class Opener:
                 names = self._late_names(book, lacking)
                 first_held = f"{day} is held back: there is no price yet for {names}."
             elif first_held:
-                until = recent[-1].as_of
+                until = self.timeline.dates[-1]
                 return day, [Notice(day, until, LATE_PRICES, first_held, portfolio=book.portfolio)]
             else:
                 return day, list(self._off_calendar(book))

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -35,17 +36,21 @@ def from_positions(
     days: Sequence[date],
     navs: Navs | None = None,
 ) -> Holdings:
-    """Each day takes the latest positions dated up to it. Earlier days take the first."""
+    """Each day takes the latest positions dated up to it. Earlier days take the first.
+
+    A delivery is valued when one of its days is first asked for.
+    """
     name, file = deliveries.portfolio, deliveries.file
-    books: dict[date, Book] = {}
-    notices: dict[date, list[Notice]] = {}
-    for stamp, group in groupby(days, deliveries.stamp_of):
-        served, table, is_current = (
-            list(group),
-            deliveries.rows(stamp),
-            deliveries.is_current(stamp),
-        )
-        is_of_now = is_current and not file.is_dated
+    days_of = {stamp: list(group) for stamp, group in groupby(days, deliveries.stamp_of)}
+    stamps = {day: stamp for stamp, served in days_of.items() for day in served}
+    doubts = [*file.reading.warnings, *filter(None, [deliveries.later_than_file(days[-1])])]
+
+    @cache
+    def valued(stamp: date) -> tuple[dict[date, Book], dict[date, list[Notice]]]:
+        books: dict[date, Book] = {}
+        notices: dict[date, list[Notice]] = {}
+        served, table = days_of[stamp], deliveries.rows(stamp)
+        is_of_now = deliveries.is_current(stamp) and not file.is_dated
         held_on = len(market.dates) - 1 if is_of_now else _row_of(market, stamp)
         rows = np.array([market.rows[day] for day in served])
         valuation = Valuation(market, file.name, rows, held_on, file.is_dated)
@@ -86,16 +91,17 @@ def from_positions(
                 ),
                 *callouts.age(day, known_on, file.is_dated, portfolio.max_age_days),
             ]
-    doubts = [*file.reading.warnings, *filter(None, [deliveries.later_than_file(days[-1])])]
-    for day in days[-WAIT_DAYS - 1 :]:
-        notices[day] += [Notice(day, day, "positions-doubt", e, portfolio=name) for e in doubts]
+        for day in notices.keys() & days[-WAIT_DAYS - 1 :]:
+            notices[day] += [Notice(day, day, "positions-doubt", e, portfolio=name) for e in doubts]
+        return books, notices
+
     restored = file.rows[["quantity", "value"]].isna().all(axis=None)
     description = f"The weights in {file.name}, restored daily"
     return Holdings(
         "positions",
         description if restored else f"The positions in {file.name}",
-        books.__getitem__,
-        notices.__getitem__,
+        lambda day: valued(stamps[day])[0][day],
+        lambda day: valued(stamps[day])[1][day],
     )
 
 
