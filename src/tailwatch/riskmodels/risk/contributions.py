@@ -105,9 +105,15 @@ def scenario_order(scenarios: FloatArray) -> np.ndarray:
     return order
 
 
-def with_margins_of(order: np.ndarray, margins: FloatArray) -> FloatArray:
-    """Scenarios with that copula, and each column's distribution in `margins`."""
-    mixed = np.empty(order.shape)
+def with_margins_of(order: np.ndarray, margins: FloatArray, overwrite: bool = False) -> FloatArray:
+    """Scenarios with that copula, and each column's distribution in `margins`.
+
+    Drawn scenarios are read-only, since they are shared. Their last user may `overwrite` them.
+    """
+    mixed = margins.T if overwrite else np.empty(order.shape)
+    for each in (mixed.base, mixed):
+        if isinstance(each, np.ndarray):
+            each.flags.writeable = True
     for column, row in enumerate(mixed):
         row[order[column].astype(np.intp)] = np.sort(margins[:, column])
     return mixed.T

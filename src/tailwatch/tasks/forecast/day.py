@@ -83,7 +83,10 @@ class RiskDays:
         block = self.timeline.block(earlier, until=day)
         if not lacking:
             yield handed_on.pop((scope, 1))
-        for as_of, outlook in self._outlooks(scope, block, lacking + [day] * is_refitted):
+        outlooks = self._outlooks(scope, block, lacking + [day] * is_refitted)
+        if is_refitted:
+            self.db.free_memory()  # A second fit has been read, and a second set will be drawn.
+        for as_of, outlook in outlooks:
             yield block.scenarios(outlook, as_of, 1)
         if not is_refitted:
             yield today.scenarios(scope)

@@ -46,9 +46,11 @@ class Changes:
         start, moved = self._risks(self.before, then), self._risks(self.after, then)
         order, then = scenario_order(then.moves), replace(then, moves=then.moves[:0].copy())
         (now,) = sets
-        volatile = self._risks(self.after, replace(then, moves=with_margins_of(order, now.moves)))
         end = correlated = self._risks(self.after, now)
-        if self.since < today.block.fitted_on:
+        is_refitted = self.since < today.block.fitted_on  # and so nothing else has a use for `now`
+        mixed = with_margins_of(order, now.moves, overwrite=is_refitted)
+        volatile = self._risks(self.after, replace(then, moves=mixed))
+        if is_refitted:
             end = self._risks(self.after, today.scenarios(days.attribution))
         return [start, moved, volatile, correlated, end]
 
