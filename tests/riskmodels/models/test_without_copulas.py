@@ -108,7 +108,7 @@ def test_without_a_copula_the_residuals_themselves_move_the_correlation():
     fit = PRESETS["dcc-normal-shocks"].model.fit(Window(crash[:500]))
     _, series, paths = zip(*fit.margin_series(crash), strict=True)
     expected = (series[0][-1] - paths[0].means[-2]) / paths[0].volatilities[-2]
-    assert CopulaBlock(fit, np.array(series), Draws(100, (0,)))._drivers()[-1, 0] == expected < -10
+    assert CopulaBlock(fit, np.array(series), Draws(100, (0,)))._scores[-1, 0] == expected < -10
 
 
 def test_the_bootstrap_replays_runs_of_the_latest_days():

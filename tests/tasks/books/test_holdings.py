@@ -46,5 +46,5 @@ def test_the_review_takes_its_scenarios_from_the_night(tmp_path, monkeypatch):
         CopulaBlock, "next_day", lambda self, n: drawn.append(n) or next_day(self, n)
     )
     desk.run()
-    assert drawn == [253, 252]  # today's, and yesterday's to tell what has changed
+    assert drawn == [252, 253]  # yesterday's, to tell what has changed, and today's
     assert desk.value("SELECT count(DISTINCT as_of) FROM changes") == 2

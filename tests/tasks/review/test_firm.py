@@ -84,7 +84,9 @@ def test_contributions_add_up_and_stand_alone_is_the_members_own_forecast(firm):
         rows = today(firm, columns, "member_contributions", parent, level)
         assert sum(row[1] for row in rows) == pytest.approx(own[parent])
         assert [row[2] for row in rows] == pytest.approx([own[row[0]] for row in rows])
-        assert all(part < alone for _, part, alone in rows)
+        # A member's part is its whole risk where its own worst scenarios are its parent's.
+        assert all(round(part - alone, 6) <= 0 for _, part, alone in rows)
+        assert own[parent] < 0.999 * sum(row[2] for row in rows)
 
 
 def test_exposures_count_a_future_at_notional_and_foreign_cash_as_cash(firm):
