@@ -59,9 +59,10 @@ class Database:
     def free_memory(self) -> None:
         """DuckDB keeps all that it has read until it nears its limit, so that is lowered once."""
         limit = self.value("SELECT current_setting('memory_limit')")
-        with suppress(duckdb.Error):
-            self.execute(f"SET memory_limit = '{_KEPT_MEMORY}'")
-        self.execute(f"SET memory_limit = '{limit}'")
+        with self.connection.cursor() as aside:  # a refusal would abort an open transaction
+            with suppress(duckdb.Error):
+                aside.execute(f"SET memory_limit = '{_KEPT_MEMORY}'")
+            aside.execute(f"SET memory_limit = '{limit}'")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
