@@ -46,12 +46,10 @@ class Changes:
         start, moved = self._risks(self.before, then), self._risks(self.after, then)
         order, then = scenario_order(then.moves), replace(then, moves=then.moves[:0].copy())
         (now,) = sets
-        end = correlated = self._risks(self.after, now)
-        is_refitted = self.since < today.block.fitted_on  # and so nothing else has a use for `now`
-        mixed = with_margins_of(order, now.moves, overwrite=is_refitted)
+        correlated, kept = self._risks(self.after, now), today.scenarios(days.attribution)
+        mixed = with_margins_of(order, now.moves, overwrite=now is not kept)
         volatile = self._risks(self.after, replace(then, moves=mixed))
-        if is_refitted:
-            end = self._risks(self.after, today.scenarios(days.attribution))
+        end = correlated if now is kept else self._risks(self.after, kept)
         return [start, moved, volatile, correlated, end]
 
     def _risks(
